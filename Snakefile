@@ -1,0 +1,33 @@
+import os
+import sys
+from pathlib import Path
+
+# In a checkout, the workflow and its jobs use the package beside this file.
+if (Path(workflow.basedir) / "scripts" / "highground").is_dir():
+    sys.path.insert(0, str(Path(workflow.basedir) / "scripts"))
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [sys.path[0], os.environ.get("PYTHONPATH")]))
+
+from highground.workflow.publish import SUMMARY, is_published, publish
+from highground.workflow.startup import open_study, plain_errors
+
+stages = open_study(workflow.config_settings.configfiles, workflow.config_settings.config)
+study = stages.study
+
+
+workdir: str(stages.folder)
+
+
+include: "rules/stage.smk"
+include: "rules/example.smk"
+include: "rules/geography.smk"
+include: "rules/siting.smk"
+include: "rules/targets.smk"
+
+
+workflow.default_target = "all"
+
+
+onsuccess:
+    with plain_errors(stages.folder):
+        publish(stages)
+    print((stages.folder / SUMMARY).read_text(encoding="utf-8"), f"Results: {stages.folder}", sep="\n", file=sys.stderr)

@@ -1,0 +1,19 @@
+"""Synthetic raw inputs, for a study with an `example` section."""
+
+if study.example:
+    stage(
+        "example",
+        "Generating a synthetic valley",
+        settings=["example"],
+        generates=[
+            "boundary.geojson",
+            "districts.gpkg",
+            "population.tif",
+            "wealth.tif",
+            "flood_design.tif",
+            "flood_extreme.tif",
+            "roads.gpkg",
+            "schools.gpkg",
+            "public_buildings.gpkg",
+        ],
+    )

@@ -1,0 +1,65 @@
+"""From raw layers to cells, sites, flood depths and walking times."""
+
+region = study.region
+OUTLINE = ["region.boundary", "region.crs"]
+# The stages that hold each flood map's statistics. The planning flood's are `grid` and `depths`.
+FLOOD_STAGES = []
+
+if region:
+    stage("cells", "Gridding the population", settings=[*OUTLINE, "region.cell_size_m", "region.population"])
+
+    if region.candidates or region.existing:
+        stage(
+            "network",
+            "Reading roads and sites",
+            settings=[
+                *OUTLINE,
+                "region.roads",
+                "region.candidates",
+                "region.existing",
+                "shelters.area_m2",
+                "shelters.area_per_person_m2",
+                "shelters.max_road_distance_m",
+                "walking.road_margin_m",
+                "risk.vulnerability",
+            ],
+        )
+
+    if region.admin_levels:
+        stage("areas", "Finding administrative areas", settings=["region.admin_levels"], after=["cells", "network"])
+
+    for number, (flood, layer) in enumerate(region.floods.items(), start=1):
+        planning = number == 1
+        suffix = "" if planning else f"_{number}"
+        this_map = {"flood": flood, f"region.floods.{flood}": layer, "planning": planning}
+        FLOOD_STAGES += [f"grid{suffix}", f"depths{suffix}"]
+        stage(
+            f"grid{suffix}",
+            "Measuring the flood in each cell",
+            entry="grid.py",
+            settings=["region.max_depth_m", "region.population"],
+            options=this_map,
+            after=["cells"],
+            targets=["grid"],
+            parts=study.jobs.geography,
+        )
+        if "network" in stages.by_name:
+            stage(
+                f"depths{suffix}",
+                "Measuring the flood at sites and road nodes",
+                entry="depths.py",
+                settings=["region.max_depth_m", "walking.node_square_m"],
+                options=this_map,
+                after=["network"],
+                parts=study.jobs.geography,
+            )
+
+    if "network" in stages.by_name:
+        stage(
+            "walks",
+            "Finding walking times",
+            settings=["walking"],
+            after=["grid", "depths"],
+            targets=["walks"],
+            parts=study.jobs.geography,
+        )

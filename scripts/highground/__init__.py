@@ -1,0 +1,1 @@
+"""Checked plans for flood shelters, evacuation and temporary housing."""

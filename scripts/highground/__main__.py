@@ -1,0 +1,3 @@
+from highground.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,52 @@
+"""Turns Snakemake's output into a few lines of progress. The whole of it goes to logs/snakemake.log."""
+
+import re
+import subprocess
+import time
+from collections.abc import Mapping
+from pathlib import Path
+
+from highground.errors import HighgroundError, suggestion
+from highground.workflow.messages import ERRORS, PROGRESS
+from highground.workflow.stages import TARGETS
+
+_JOB = re.compile(r"^Job \d+: (?P<label>[\w.]+): (?P<title>.*?) \[(?P<reason>.*)\]$")
+
+
+def follow(command: list[str], environment: Mapping[str, str], folder: Path, lock: int, dry_run: bool) -> None:
+    """Runs Snakemake to its end. Raises with the jobs' own messages if it fails."""
+    log, started, jobs, lines = folder / "logs" / "snakemake.log", time.monotonic(), 0, []
+    with subprocess.Popen(
+        command,
+        env=environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+        pass_fds=[lock],
+    ) as process:
+        for line in process.stdout or ():
+            lines.append(line)
+            minutes, seconds = divmod(int(time.monotonic() - started), 60)
+            if job := _JOB.match(line):
+                jobs += 1
+                planned = f"Would run {job['label']}: {job['reason']}"
+                print(planned if dry_run else f"{minutes:3}:{seconds:02}  {job['title']} ({job['label']})", flush=True)
+            elif line.startswith(PROGRESS):
+                print(f"{minutes:3}:{seconds:02}  {line.removeprefix(PROGRESS)}", end="", flush=True)
+    try:
+        log.write_text("".join(lines), encoding="utf-8")
+    except OSError as error:
+        lines.append(f"Cannot write {log}: {error.strerror}.")
+    if process.returncode:
+        messages = [file.read_text(encoding="utf-8") for file in sorted((folder / ERRORS).glob("*.txt"))]
+        raise HighgroundError("\n".join(dict.fromkeys(filter(None, messages))) or _last_words(lines))
+    if not jobs:
+        print("Nothing to be done: every stage is up to date.")
+
+
+def _last_words(lines: list[str]) -> str:
+    if unknown := re.search(r"No rule to produce (\S+)", "".join(lines)):
+        return f"'{unknown[1]}' is no target and no study file. {suggestion(unknown[1], TARGETS)}"
+    ours = [line.removeprefix("Error: ") for line in lines if line.startswith("Error: ")]
+    return "".join(ours or ["Snakemake stopped:\n", *lines[-25:]]).rstrip()

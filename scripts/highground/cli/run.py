@@ -1,0 +1,82 @@
+"""Run a study, or the bundled example when none is given."""
+
+import argparse
+import fcntl
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from highground.assets import EXAMPLE_STUDY, ROOT
+from highground.cli.progress import follow
+from highground.errors import HighgroundError, InputError
+from highground.study.load import load_study
+from highground.workflow.messages import ERRORS
+from highground.workflow.publish import SUMMARY
+from highground.workflow.stages import TARGETS
+from highground.workflow.startup import OUT_VARIABLE, STUDY_VARIABLE
+
+_STUDY_SUFFIXES = (".yaml", ".yml", ".json")
+_DRY_RUN = {"-n", "--dry-run", "--dryrun"}
+# With these the user wants Snakemake's own words.
+_UNFILTERED = ("--verbose", "--dag", "--rulegraph", "--filegraph", "--list", "--summary", "--detailed-summary")
+_UNFILTERED_SHORT = {"-l", "-S", "-D", "-p", "--unlock", "--lint", "--version", "--delete-all-output", "--report"}
+_OUTPUTS = ("report.html", "tables", "figures", "study.duckdb", "plan.gpkg", "tables.xlsx")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "highground run [STUDY.yaml] [TARGET ...] [--out DIR] [snakemake options]"
+    parser.epilog = (
+        f"Targets: {', '.join(TARGETS)}. Other options go to Snakemake: -n says what would run and why, "
+        "--cores N limits the cores, and --verbose shows all of Snakemake's output."
+    )
+    parser.add_argument("--out", metavar="DIR", type=Path, default="results", help="results go to DIR/<study name>")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    source, options = _split_study(arguments.rest)
+    out = arguments.out.resolve()
+    folder = out / load_study(source, out).name
+    environment = os.environ | {STUDY_VARIABLE: str(source.absolute()), OUT_VARIABLE: str(out)}
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile"), "--directory", str(folder)]
+    # A user's option comes later, and so wins. The last default takes no value, so it cannot swallow a target.
+    command += ["--cores", "all", "--scheduler", "greedy", "--rerun-triggers", "mtime", "--nolock"]
+    command += ["--rerun-incomplete", *options]
+    with _only_run_in(folder) as lock:
+        shutil.rmtree(folder / ERRORS, ignore_errors=True)
+        if any(option.startswith(_UNFILTERED) or option in _UNFILTERED_SHORT for option in options):
+            return subprocess.run(command, env=environment, pass_fds=[lock], check=False).returncode
+        dry_run = bool(_DRY_RUN.intersection(options))
+        follow(command, environment, folder, lock, dry_run)
+    if not dry_run and (folder / SUMMARY).exists():
+        print(f"\n{(folder / SUMMARY).read_text(encoding='utf-8')}")
+        print(f"Results are in {folder}: {', '.join(name for name in _OUTPUTS if (folder / name).exists())}")
+    return 0
+
+
+def _split_study(words: list[str]) -> tuple[Path, list[str]]:
+    """The study file, wherever it stands among the targets and options, and the other words."""
+    for index, word in enumerate(words):
+        if word.lower().endswith(_STUDY_SUFFIXES) or (index == 0 and word not in TARGETS and Path(word).is_file()):
+            before = words[: index - 1] if words[index - 1 : index] == ["--configfile"] else words[:index]
+            return Path(word), before + words[index + 1 :]
+    return EXAMPLE_STUDY, words
+
+
+@contextmanager
+def _only_run_in(folder: Path) -> Iterator[int]:
+    """A lock that the system drops when its last holder dies, so a killed run needs no unlocking."""
+    try:
+        (folder / "logs").mkdir(parents=True, exist_ok=True)
+        lock = (folder / "logs" / ".lock").open("w")
+    except OSError as error:
+        raise InputError(folder, "", f"cannot write here ({error.strerror})", "Give another --out.") from None
+    with lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise HighgroundError(f"Another run is using {folder}. Wait for it, or give another --out.") from None
+        yield lock.fileno()

@@ -1,0 +1,1 @@
+"""The grid, zonal statistics, the walking network and risk."""

@@ -1,0 +1,51 @@
+"""Flood depth and flooded share of zones."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+
+from highground.errors import InputError
+from highground.geography.zonal import Block, blocks
+from highground.sources.crs import lon_lat_text
+from highground.sources.rasters import Raster
+from highground.study.region import FloodLayer
+
+METRES = {"m": 1.0, "cm": 0.01, "ft": 0.3048}
+# Pixel coverage is exact to about 1e-7. Without this, rounding at an edge would give a dry zone its neighbour's depth.
+_ROUNDING = 1e-6
+
+
+def depth_blocks(
+    raster: Raster, layer: FloodLayer, shapes: np.ndarray, crs: Any, max_depth_m: float
+) -> Iterator[tuple[Block, np.ndarray]]:
+    """Each block with its depths in metres. No data and negative values are dry."""
+    for block in blocks(raster, shapes, crs):
+        depth_m = np.fmax(block.values, 0) * METRES[layer.unit]
+        too_deep = depth_m > max_depth_m
+        if too_deep.any() and (touched := block.sums(too_deep)[0] > 0).any():
+            centre = shapes[block.zones[touched][0]].centroid
+            raise InputError(
+                layer.path,
+                f"near {lon_lat_text(centre.x, centre.y, crs)}",
+                f"depths reach {depth_m.max():,.1f} m when read as {layer.unit}, which is implausible",
+                "Check `unit` and `nodata`, and that the file holds depth and not water level. "
+                f"If it is right, raise region.max_depth_m from {max_depth_m:g}.",
+            )
+        yield block, depth_m
+
+
+def flood_statistics(
+    layer: FloodLayer, shapes: np.ndarray, crs: Any, max_depth_m: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each zone's mean depth over its flooded part in metres (0 when dry), and the share of it that is flooded."""
+    depths_m, shares = np.zeros(len(shapes)), np.zeros(len(shapes))
+    with Raster(layer) as raster:
+        for block, depth_m in depth_blocks(raster, layer, shapes, crs, max_depth_m):
+            volume, wet = block.sums(depth_m, depth_m > 0)
+            share = wet / shapely.area(block.shapes)
+            flooded = share > _ROUNDING
+            depths_m[block.zones[flooded]] = volume[flooded] / wet[flooded]
+            shares[block.zones[flooded]] = np.where(share > 1 - _ROUNDING, 1, share)[flooded]
+    return depths_m, shares

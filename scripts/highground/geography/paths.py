@@ -1,0 +1,159 @@
+"""Least-cost walks from cells to sites over the road graph.
+
+A walk is one off-road connector from the cell to a node, roads, and one connector from a node to the site. A city has
+millions of cell connectors, so they are never stored: the search runs outward from each site and tries them as it goes.
+"""
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numba
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+
+@dataclass(frozen=True)
+class Places:
+    """Points with an off-road speed. A connector costs its length over the mean of its two ends' speeds."""
+
+    x: np.ndarray
+    y: np.ndarray
+    speed: np.ndarray
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, speed: np.ndarray) -> Self:
+        return cls(*(np.array(values, dtype=np.float64) for values in (frame.x, frame.y, speed)))
+
+    @property
+    def xy(self) -> np.ndarray:
+        return np.column_stack([self.x, self.y])
+
+
+def crossing_cost(length: np.ndarray, speed_a: np.ndarray, speed_b: np.ndarray) -> np.ndarray:
+    """(D.2), except that an arc with no speed at either end is impassable: the paper makes it free."""
+    mean = (speed_a + speed_b) / 2
+    return np.divide(length, mean, out=np.full(np.shape(length), np.inf), where=mean > 0)
+
+
+def pairs_within(cells: Places, sites: Places, radius_m: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Cell, site and straight distance of each pair within the radius, ordered by site and then cell."""
+    near = cKDTree(sites.xy).sparse_distance_matrix(cKDTree(cells.xy), radius_m, output_type="ndarray")
+    near = near[np.lexsort((near["j"], near["i"]))]
+    return near["j"], near["i"], near["v"]
+
+
+@dataclass(frozen=True)
+class Tree:
+    """One site's best walks. `toward` and `arc` are reused for the next site, so copy what you keep."""
+
+    site: int
+    pairs: slice  # this site's run of the pairs
+    cost: np.ndarray  # per pair; infinite with no path
+    entry: np.ndarray  # per pair: the node where the cell joins the roads, or -1
+    settled: np.ndarray  # nodes in order of cost; each comes after the node that it walks toward
+    toward: np.ndarray  # per node: the next node on the way to the site, or -1 where the walk leaves the road
+    arc: np.ndarray  # per node: the arc to `toward`
+
+    def route(self, pair: int) -> list[int]:
+        """The nodes walked by the site's `pair`-th cell, in order."""
+        nodes, node = [], int(self.entry[pair])
+        while node >= 0:
+            nodes.append(node)
+            node = int(self.toward[node])
+        return nodes
+
+
+class RoadGraph:
+    """Two-way arcs with a cost each. Nodes must run west to east, as `road_nodes` does."""
+
+    def __init__(self, nodes: Places, from_node: np.ndarray, to_node: np.ndarray, cost: np.ndarray) -> None:
+        self.nodes = nodes
+        arc = np.flatnonzero(np.isfinite(cost))
+        tail, head = np.concatenate([from_node[arc], to_node[arc]]), np.concatenate([to_node[arc], from_node[arc]])
+        order, size = np.argsort(tail, kind="stable"), len(nodes.x)
+        self._first = np.searchsorted(tail[order], np.arange(size + 1))
+        self._head, self._arc = head[order].astype(np.int64), np.tile(arc, 2)[order]
+        self._cost = np.asarray(cost, dtype=np.float64)[self._arc]
+        joins = coo_array((np.ones(len(tail)), (tail, head)), shape=(size, size))
+        self._component = connected_components(joins, directed=False)[1].astype(np.int64)
+
+    def trees(
+        self, cells: Places, sites: Places, cell: np.ndarray, site: np.ndarray, cell_reach_m: float, site_reach_m: float
+    ) -> Iterator[Tree]:
+        """A tree for each site that has pairs. The pairs (`cell`, `site`) are ordered by site."""
+        size = len(self.nodes.x)
+        label, toward, arc = np.full(size, np.inf), np.full(size, -1), np.full(size, -1)
+        graph = (self.nodes.x, self.nodes.y, self.nodes.speed, self._first, self._head, self._arc, self._cost)
+        starts = np.searchsorted(site, np.arange(len(sites.x) + 1))
+        for this in np.flatnonzero(np.diff(starts)):
+            pairs = slice(starts[this], starts[this + 1])
+            own = cell[pairs]
+            cost, entry, settled = _search(
+                graph,
+                self._component,
+                (sites.x[this], sites.y[this], sites.speed[this], float(site_reach_m)),
+                (cells.x[own], cells.y[own], cells.speed[own], float(cell_reach_m)),
+                (label, toward, arc),
+            )
+            yield Tree(int(this), pairs, cost, entry, settled, toward, arc)
+
+
+@numba.njit(cache=True, error_model="numpy")
+def _search(
+    graph: tuple, component: np.ndarray, site: tuple, cells: tuple, work: tuple
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Dijkstra from one site, until no node that is left can improve any cell's walk."""
+    x, y, speed, first, head, arc_of, arc_cost = graph
+    site_x, site_y, site_speed, site_reach = site
+    cell_x, cell_y, cell_speed, cell_reach = cells
+    label, toward, arc = work
+    best, entry = np.full(len(cell_x), np.inf), np.full(len(cell_x), -1)
+    heap = [(0.0, np.int64(0)) for _ in range(0)]
+    reached = {np.int64(-1)}
+    for node in range(np.searchsorted(x, site_x - site_reach), np.searchsorted(x, site_x + site_reach, "right")):
+        length = np.sqrt((x[node] - site_x) ** 2 + (y[node] - site_y) ** 2)
+        if length <= site_reach and speed[node] + site_speed > 0:
+            label[node], toward[node], arc[node] = 2 * length / (speed[node] + site_speed), -1, -1
+            heapq.heappush(heap, (label[node], np.int64(node)))
+            reached.add(component[node])
+
+    # A cell with no path would keep the search going over the whole map, so count the nodes that could serve one.
+    far = cell_reach + np.sqrt(((cell_x - site_x) ** 2 + (cell_y - site_y) ** 2).max()) + 1
+    useful = 0
+    for node in range(np.searchsorted(x, site_x - far), np.searchsorted(x, site_x + far, "right")):
+        if (x[node] - site_x) ** 2 + (y[node] - site_y) ** 2 <= far * far and component[node] in reached:
+            useful += 1
+
+    settled = [np.int64(0) for _ in range(0)]
+    worst = np.inf
+    while heap and useful and heap[0][0] < worst:
+        cost, node = heapq.heappop(heap)
+        if cost > label[node]:
+            continue
+        settled.append(node)
+        node_x, node_y, node_speed = x[node], y[node], speed[node]
+        if (node_x - site_x) ** 2 + (node_y - site_y) ** 2 <= far * far:
+            useful -= 1
+            for k in range(len(best)):
+                length = np.sqrt((cell_x[k] - node_x) ** 2 + (cell_y[k] - node_y) ** 2)
+                total = cost + 2 * length / (cell_speed[k] + node_speed)
+                better = (length <= cell_reach) & (total < best[k])
+                best[k] = total if better else best[k]
+                entry[k] = node if better else entry[k]
+            if len(settled) % 64 == 0:
+                worst = best.max()
+        for k in range(first[node], first[node + 1]):
+            other, total = head[k], cost + arc_cost[k]
+            if total < label[other]:
+                label[other], toward[other], arc[other] = total, node, arc_of[k]
+                heapq.heappush(heap, (total, other))
+    for _, node in heap:
+        label[node] = np.inf
+    for node in settled:
+        label[node] = np.inf
+    return best, entry, np.array(settled)

@@ -1,0 +1,69 @@
+"""Candidate sites and existing shelters, as points with a size."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from highground.errors import InputError
+from highground.geography.outline import Outline
+from highground.sources.columns import Field, column, place, require_unique
+from highground.sources.crs import WGS84, no_overlap, transform_xy
+from highground.sources.vectors import read_vector
+from highground.study.region import CandidateLayer, ExistingLayer, SiteLayer
+from highground.workflow.job import Job
+
+
+def read_candidates(job: Job, layer: CandidateLayer, outline: Outline) -> pd.DataFrame:
+    rows = _inside(job, layer, outline, "candidate sites")
+    cost = column(layer.path, rows, layer.cost_column, Field("number", min=0)) if layer.cost_column else np.nan
+    sites = _describe(job, layer, rows, pd.Series(job.study.shelters.area_m2, rows.index), "Site")
+    return sites.assign(kind="candidate", cost=cost, vulnerability=job.study.risk.vulnerability.candidate)
+
+
+def read_existing(job: Job, layer: ExistingLayer, outline: Outline) -> pd.DataFrame:
+    rows, by_age = _inside(job, layer, outline, "existing shelters"), job.study.risk.vulnerability
+    vulnerability = pd.Series(by_age.old, rows.index)
+    if layer.age_column:
+        age = column(layer.path, rows, layer.age_column, Field("text", blank=True)).str.lower()
+        if (odd := age.notna() & ~age.isin(["old", "new", "unknown"])).any():
+            where = place(rows, odd.idxmax(), layer.age_column)
+            raise InputError(
+                layer.path, where, f"'{age[odd].iloc[0]}' is no age", "Write old or new, or leave it empty."
+            )
+        vulnerability[age == "new"] = by_age.new
+    footprint_m2 = rows.area.where(rows.area > 0, layer.area_m2 or np.nan)
+    sites = _describe(job, layer, rows, footprint_m2, "Shelter")
+    return sites.assign(kind="existing", cost=np.nan, vulnerability=vulnerability)
+
+
+def _inside(job: Job, layer: SiteLayer, outline: Outline, what: str) -> gpd.GeoDataFrame:
+    rows = read_vector(layer, outline.crs)
+    shapely.prepare(outline.shape)
+    inside = shapely.intersects(outline.shape, rows.centroid.to_numpy())
+    if not inside.any():
+        raise no_overlap(layer, rows.total_bounds, outline.crs, outline.shape, outline.crs)
+    if not inside.all():
+        job.notice(f"{(~inside).sum():,} of {len(rows):,} {what} are not inside the boundary, and are left out.")
+    return rows[inside]
+
+
+def _describe(job: Job, layer: SiteLayer, rows: gpd.GeoDataFrame, usual_m2: pd.Series, unnamed: str) -> pd.DataFrame:
+    def given(name: str | None, field: Field) -> pd.Series:
+        return column(layer.path, rows, name, field) if name else pd.Series(np.nan, rows.index)
+
+    ids = given(layer.id_column, Field("text")) if layer.id_column else rows.index.to_series().astype("str")
+    require_unique(layer.path, ids.to_frame("id"), ["id"])
+    per_person_m2 = job.study.shelters.area_per_person_m2
+    capacity = given(layer.capacity_column, Field("integer", min=0, blank=True)).astype(float)
+    area_m2 = given(layer.area_column, Field("number", positive=True, blank=True))
+    area_m2 = area_m2.fillna(capacity.where(capacity > 0) * per_person_m2).fillna(usual_m2)
+    if area_m2.isna().any():
+        remedy = "Name `area_column` or `capacity_column`, or give `area_m2` for such shelters, in this layer."
+        raise InputError(layer.path, place(rows, area_m2.isna().idxmax()), "a point has no size", remedy)
+    names = given(layer.name_column, Field("text", blank=True)).astype("str")
+    x, y = rows.centroid.x.to_numpy(), rows.centroid.y.to_numpy()
+    lon, lat = transform_xy(x, y, rows.crs, WGS84)
+    return pd.DataFrame({"site_id": ids, "name": names.fillna(f"{unnamed} " + ids), "x": x, "y": y}).assign(
+        lon=lon, lat=lat, area_m2=area_m2, capacity=capacity.fillna(np.floor(area_m2 / per_person_m2 + 1e-9))
+    )

@@ -1,0 +1,1 @@
+"""The planning models and what they share."""

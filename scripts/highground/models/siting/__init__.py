@@ -1,0 +1,1 @@
+"""Risk-based shelter location (Sharbaf 2025, chapter 1)."""

@@ -1,0 +1,1 @@
+"""Readers that turn raw files into plain frames and arrays."""

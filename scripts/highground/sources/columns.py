@@ -1,0 +1,135 @@
+"""Picks, converts and checks the columns of a user's table or layer. A frame's index is the row's place in the file."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from highground.errors import InputError, listing, suggestion
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column that a reader wants. An `optional` one may be absent; a `blank` one may have empty cells."""
+
+    kind: Literal["text", "number", "integer"]
+    min: float | None = None
+    max: float | None = None
+    positive: bool = False
+    optional: bool = False
+    blank: bool = False
+    synonyms: tuple[str, ...] = ()
+
+
+LONGITUDE = Field("number", -180, 180, synonyms=("longitude", "long", "lng", "x"))
+LATITUDE = Field("number", -90, 90, synonyms=("latitude", "y"))
+
+
+def header_key(name: object) -> str:
+    return re.sub(r"[\s_-]+", "_", str(name).strip().casefold())
+
+
+def find_column(columns: Iterable[object], name: str, synonyms: Sequence[str] = ()) -> str | None:
+    present = [str(column) for column in columns]
+    if name in present:
+        return name
+    keys = {header_key(column): column for column in reversed(present)}
+    return next((keys[key] for key in map(header_key, (name, *synonyms)) if key in keys), None)
+
+
+def place(frame: pd.DataFrame | pd.Series, row: object, column: object = None) -> str:
+    return f"{frame.index.name or 'row'} {row}" + (f", column {column}" if column else "")
+
+
+def as_text(values: pd.Series) -> pd.Series:
+    """Trimmed text, missing where empty. A whole number has no trailing .0."""
+    if not isinstance(values.dtype, pd.StringDtype):
+        values = values.astype(object).map(
+            lambda value: str(int(value) if isinstance(value, float) and value.is_integer() else value),
+            na_action="ignore",
+        )
+    text = values.astype("str").str.strip()
+    return text.where(text != "")
+
+
+def column(path: str, frame: pd.DataFrame, name: str, field: Field) -> pd.Series:
+    """The named column, converted and checked."""
+    found = find_column(frame.columns, name, field.synonyms)
+    if found is None:
+        others = [other for other in frame.columns if other != "geometry"]
+        raise InputError(path, "", f"there is no column '{name}'", suggestion(name, others))
+    values = as_text(frame[found]) if field.kind == "text" else _numbers(path, frame[found])
+
+    def refuse(bad: pd.Series, problem: str, remedy: str) -> None:
+        if bad.any():
+            row = bad.idxmax()
+            more = f" (and {bad.sum() - 1:,} more rows)" if bad.sum() > 1 else ""
+            raise InputError(path, place(frame, row, found), problem.format(values[row]) + more, remedy)
+
+    if not field.blank:
+        refuse(values.isna(), "the value is empty", "Fill it in, or remove the row.")
+    if field.kind == "text":
+        return values
+    refuse(np.isinf(values), "{} is not a finite number", "Correct the value.")
+    low, high = -np.inf if field.min is None else field.min, np.inf if field.max is None else field.max
+    allowed = f"at least {low:g}" if field.max is None else f"between {low:g} and {high:g}"
+    refuse((values < low) | (values > high), "{:g} is out of range", f"It must be {allowed}.")
+    if field.positive:
+        refuse(values <= 0, "{:g} is not positive", "It must be above 0.")
+    if field.kind == "integer":
+        refuse(values % 1 > 0, "{:g} is not a whole number", "Round it.")
+        return values.astype("Int64" if field.blank else "int64")
+    return values
+
+
+def _numbers(path: str, values: pd.Series) -> pd.Series:
+    if pd.api.types.is_numeric_dtype(values):
+        return values.astype("float64")
+    text = as_text(values)
+    try:
+        return text.astype("float64")
+    except ValueError:
+        numbers = pd.to_numeric(text, errors="coerce").astype("float64")
+    bad = numbers.isna() & text.notna()
+    if bad.any():
+        row = bad.idxmax()
+        remedy = "Write it with a decimal point and no unit or thousands separator."
+        raise InputError(path, place(values, row, values.name), f"'{text[row]}' is not a number", remedy)
+    return numbers
+
+
+def apply_where(path: str, frame: pd.DataFrame, where: Mapping[str, Sequence[str | bool]]) -> pd.DataFrame:
+    for name, wanted in where.items():
+        values = column(path, frame, name, Field("text", blank=True))
+        spellings = [
+            [str(value).lower(), str(value), str(int(value))] if isinstance(value, bool) else [value]
+            for value in wanted
+        ]
+        keep = values.isin([spelling for group in spellings for spelling in group])
+        if not keep.any():
+            remedy = f"The column holds {listing(values.value_counts().index, 12) or 'no values'}."
+            raise InputError(path, f"column {name}", f"`where` asks for {listing(wanted)} and matches no row", remedy)
+        frame = frame[keep]
+    return frame
+
+
+def require_unique(path: str, frame: pd.DataFrame, key: Sequence[str]) -> None:
+    repeated = frame.duplicated(list(key))
+    if repeated.any():
+        row = repeated.idxmax()
+        values = frame.loc[row, list(key)]
+        first = (frame[list(key)] == values).all(axis=1).idxmax()
+        problem = f"duplicate {', '.join(key)} {listing(values)}, first seen in {place(frame, first)}"
+        raise InputError(path, place(frame, row), problem, "Make each one unique, or remove the repeated row.")
+
+
+def require_known(path: str, frame: pd.DataFrame, name: str, known: Iterable[object], known_in: str) -> None:
+    """Every value of the column is one of `known`, which the user gave in `known_in`."""
+    unknown = ~frame[name].isin(known)
+    if unknown.any():
+        row = unknown.idxmax()
+        problem = f"unknown {name} {listing(frame[name][unknown].unique())}"
+        raise InputError(path, place(frame, row, name), problem, f"Correct it, or add it to {known_in}.")

@@ -1,0 +1,54 @@
+"""Coordinate systems of layers, and moving geometry between them."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError
+
+from highground.errors import InputError
+from highground.study.base import Layer
+
+WGS84 = "EPSG:4326"
+
+
+def parse_crs(text: str, file: str, place: str) -> CRS:
+    try:
+        return CRS.from_user_input(text)
+    except CRSError:
+        raise InputError(file, place, f"'{text:.60}' is no coordinate system", "Write it like EPSG:32748.") from None
+
+
+def layer_crs(layer: Layer, stated: str | None) -> CRS:
+    """The layer's `crs` option, or else the one that its file states."""
+    crs = parse_crs(text, layer.path, "crs") if (text := layer.crs or stated) else None
+    if crs is None or not (crs.is_geographic or crs.is_projected):
+        remedy = "Add `crs: EPSG:...` to this layer in the study, or put its .prj file beside it."
+        raise InputError(layer.path, "", "the file states no coordinate system (CRS)", remedy)
+    return crs
+
+
+def transform_xy(x: np.ndarray, y: np.ndarray, source: Any, target: Any) -> tuple[np.ndarray, np.ndarray]:
+    return Transformer.from_crs(source, target, always_xy=True).transform(x, y)
+
+
+def reproject(geometry: Any, source: Any, target: Any) -> Any:
+    """A geometry, or an array of them, in another system."""
+    return shapely.transform(
+        geometry, Transformer.from_crs(source, target, always_xy=True).transform, interleaved=False
+    )
+
+
+def lon_lat_text(x: float, y: float, crs: Any) -> str:
+    lon, lat = Transformer.from_crs(crs, WGS84, always_xy=True).transform(x, y)
+    return f"longitude {lon:.5f}, latitude {lat:.5f}"
+
+
+def no_overlap(layer: Layer, bounds: Any, crs: Any, region: shapely.Geometry, region_crs: Any) -> InputError:
+    """The error for a layer that lies elsewhere, with both places."""
+    here = lon_lat_text((bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2, crs)
+    centre = shapely.envelope(region).centroid
+    problem = f"it does not overlap the region: it lies around {here}, and the region around "
+    remedy = "Check that it is the right file, with the right CRS, and that longitude and latitude are not swapped."
+    return InputError(layer.path, "", problem + lon_lat_text(centre.x, centre.y, region_crs), remedy)

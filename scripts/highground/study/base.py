@@ -1,0 +1,74 @@
+"""Building blocks of the study file's schema. Default values live in config/defaults, not here."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator, model_validator
+
+
+def _no_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("a number is needed, not yes or no")
+    return value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Number = Annotated[float, BeforeValidator(_no_boolean)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_no_boolean)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_no_boolean)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_no_boolean)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_no_boolean)]
+Values = Annotated[list[str | bool], BeforeValidator(_as_list)]
+Ids = Annotated[list[str], BeforeValidator(_as_list)]
+
+
+def is_url(path: str) -> bool:
+    return path.startswith(("http://", "https://"))
+
+
+class Section(BaseModel):
+    """A mapping in the study file. Unknown keys are errors."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
+    )
+
+
+class Layer(Section):
+    """An input file. A bare path stands for `{path: ...}`."""
+
+    path: str = Field(min_length=1, description="The file. A relative path starts at the study file.")
+    layer: str | None = Field(None, description="The layer or sheet, when the file has several.")
+    where: dict[str, Values] = Field({}, description="Keep the rows whose column holds one of these values.")
+    crs: str | None = Field(None, description="The coordinate system, when the file states none.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_path(cls, value: Any) -> Any:
+        return {"path": value} if isinstance(value, str) else value
+
+    @field_validator("path")
+    @classmethod
+    def _from_study_folder(cls, path: str, info: ValidationInfo) -> str:
+        if is_url(path) or not info.context:
+            return path
+        return os.path.realpath(info.context["folder"] / Path(path.replace("\\", "/")).expanduser())
+
+
+class RasterLayer(Layer):
+    band: Count = Field(1, description="The raster band.")
+    nodata: Number | None = Field(None, description="A value that means 'no data', besides the file's own.")
+
+
+def layers_in(value: Any, key: str = "") -> dict[str, Layer]:
+    """Every layer inside a setting, by its dotted key."""
+    found = {key: value} if isinstance(value, Layer) else {}
+    if isinstance(value, BaseModel | dict | list):
+        children = enumerate(value) if isinstance(value, list) else dict(value).items()
+        for name, child in children:
+            found |= layers_in(child, f"{key}.{name}" if key else str(name))
+    return found

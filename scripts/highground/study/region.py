@@ -1,0 +1,87 @@
+"""The `region`, `walking` and `risk` sections."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from highground.study.base import Layer, NonNegative, Positive, RasterLayer, Section, Share
+
+
+class AreaLayer(Layer):
+    name_column: str = Field(description="The column that names each area.")
+
+
+class PopulationLayer(RasterLayer):
+    unit: Literal["people", "people_per_km2"] = Field(description="`people` per pixel, or `people_per_km2`.")
+    scale: Positive = Field(1, description="Multiplies every value.")
+
+
+class FloodLayer(RasterLayer):
+    unit: Literal["m", "cm", "ft"] = Field(description="The unit of depth: `m`, `cm` or `ft`.")
+
+
+class WealthLayer(RasterLayer):
+    kind: Literal["positive", "signed"] = Field(
+        description="`positive`: vulnerability is 1 / wealth. `signed`: it is exp(-wealth)."
+    )
+    value_column: str | None = Field(None, description="The column that holds the index.")
+
+
+class SiteLayer(Layer):
+    id_column: str | None = Field(None, description="The column of ids. Otherwise the row number, from 1.")
+    name_column: str | None = Field(None, description="The column of names.")
+    area_column: str | None = Field(None, description="The column of living space, in m2.")
+    capacity_column: str | None = Field(None, description="The column of places. Otherwise space decides.")
+
+
+class CandidateLayer(SiteLayer):
+    cost_column: str | None = Field(None, description="The column of building costs.")
+
+
+class ExistingLayer(SiteLayer):
+    age_column: str | None = Field(None, description="The column that says `old` or `new`.")
+    area_m2: Positive | None = Field(None, description="Living space where neither a column nor a footprint gives it.")
+
+
+class Region(Section):
+    crs: str | None
+    cell_size_m: Positive
+    max_depth_m: Positive
+    max_missing_share: Share
+    boundary: Layer
+    population: PopulationLayer
+    floods: dict[str, FloodLayer] = Field(min_length=1)
+    admin_levels: dict[str, AreaLayer] = {}
+    wealth: WealthLayer | None = None
+    roads: Layer | None = None
+    candidates: CandidateLayer | None = None
+    existing: ExistingLayer | None = None
+
+
+class Walking(Section):
+    radius_m: Positive
+    dry_speed_kmh: Positive
+    slowing_kmh_per_m: NonNegative
+    cell_connector_m: Positive
+    site_connector_m: Positive
+    road_margin_m: NonNegative
+    node_square_m: Positive
+
+
+class Vulnerability(Section):
+    candidate: NonNegative
+    new: NonNegative
+    old: NonNegative
+
+
+class HazardClasses(Section):
+    flooded_share: Share
+    depth_m: NonNegative
+
+
+class Risk(Section):
+    share_in_need: Share
+    fence: Positive
+    existing_weights: tuple[Positive, NonNegative, NonNegative]
+    vulnerability: Vulnerability
+    hazard_classes: HazardClasses

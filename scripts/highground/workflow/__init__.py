@@ -1,0 +1,1 @@
+"""Stages, jobs and the results folder."""

@@ -1,0 +1,4 @@
+from highground.geography.network import build_network
+from highground.workflow.entry import run
+
+run(globals(), build_network)

@@ -1,0 +1,4 @@
+from highground.geography.walks import build_walks
+from highground.workflow.entry import run
+
+run(globals(), build_walks)
