@@ -51,7 +51,7 @@ class Valley:
         rows, columns = np.broadcast_arrays(y / _NOISE_STEP_M, x / _NOISE_STEP_M)
         return map_coordinates(self._noise[field], [rows, columns], order=1, mode="nearest")
 
-    def axis_y(self, river: int | np.ndarray, x: np.ndarray) -> np.ndarray:
+    def axis_y(self, river: float | np.ndarray, x: np.ndarray) -> np.ndarray:
         """The middle of a valley, which roads follow."""
         return (river + 0.5) * self.spacing_m + 700 * np.sin(x / 2900 + self.settings.seed)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 import shapely
-from pyproj import CRS
+from pyproj import CRS, Geod
 
 from highground.errors import InputError
 from highground.sources.crs import WGS84, parse_crs, reproject
@@ -35,7 +35,7 @@ def read_outline(region: Region) -> Outline:
     shapes = boundary.to_crs(crs).geometry.to_numpy()
     x, y = shapely.get_coordinates(shapes).mean(axis=0)
     steps = reproject([shapely.LineString([(x, y), end]) for end in ((x + 100, y), (x, y + 100))], crs, WGS84)
-    error = max(abs(CRS(WGS84).get_geod().geometry_length(step) / 100 - 1) for step in steps)
+    error = max(abs(Geod(ellps="WGS84").geometry_length(step) / 100 - 1) for step in steps)
     if not error <= _MAX_DISTORTION:
         raise InputError("The study", "region.crs", f"{crs.name} distorts distances in this region", remedy)
     return Outline(shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False)), crs)

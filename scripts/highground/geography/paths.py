@@ -113,13 +113,13 @@ def _search(
     cell_x, cell_y, cell_speed, cell_reach = cells
     label, toward, arc = work
     best, entry = np.full(len(cell_x), np.inf), np.full(len(cell_x), -1)
-    heap = [(0.0, np.int64(0)) for _ in range(0)]
-    reached = {np.int64(-1)}
+    heap = [(0.0, 0) for _ in range(0)]
+    reached = {-1}
     for node in range(np.searchsorted(x, site_x - site_reach), np.searchsorted(x, site_x + site_reach, "right")):
         length = np.sqrt((x[node] - site_x) ** 2 + (y[node] - site_y) ** 2)
         if length <= site_reach and speed[node] + site_speed > 0:
             label[node], toward[node], arc[node] = 2 * length / (speed[node] + site_speed), -1, -1
-            heapq.heappush(heap, (label[node], np.int64(node)))
+            heapq.heappush(heap, (label[node], node))
             reached.add(component[node])
 
     # A cell with no path would keep the search going over the whole map, so count the nodes that could serve one.
@@ -129,7 +129,7 @@ def _search(
         if (x[node] - site_x) ** 2 + (y[node] - site_y) ** 2 <= far * far and component[node] in reached:
             useful += 1
 
-    settled = [np.int64(0) for _ in range(0)]
+    settled = [0 for _ in range(0)]
     worst = np.inf
     while heap and useful and heap[0][0] < worst:
         cost, node = heapq.heappop(heap)

@@ -28,7 +28,14 @@ def sum_by(terms: Linear, group: ArrayLike, index: pd.Index) -> linopy.LinearExp
     expression = terms.to_linexpr() if isinstance(terms, linopy.Variable) else terms
     (dimension,) = expression.coord_dims
     groups = along(expression.indexes[dimension], group).rename(index.name)
-    return expression.groupby(groups).sum().reindex({index.name: index}).fillna(0)
+    sums = expression.groupby(groups).sum().reindex({index.name: index}).fillna(0)
+    empty = np.bincount(np.asarray(group), minlength=len(index)) == 0
+    if not empty.any():
+        return sums
+    # linopy drops a constraint that has no variable, even an impossible one, so empty sums get one that is fixed at 0.
+    model = expression.model
+    nothing = model.variables["nothing"] if "nothing" in model.variables else model.add_variables(0, 0, name="nothing")
+    return sums + nothing * along(index, empty * 1.0)
 
 
 def pick(variable: linopy.Variable, position: ArrayLike, index: pd.Index) -> linopy.LinearExpression:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import matplotlib as mpl
+from cycler import cycler
 from matplotlib.figure import Figure
 
 from highground.workflow.job import Job
@@ -23,7 +24,7 @@ BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, YELLOW, GREY = COLOURS = (
     "#777777",
 )
 _STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 10,

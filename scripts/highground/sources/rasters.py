@@ -6,11 +6,12 @@ from typing import Any, Self
 import numpy as np
 import rasterio
 import shapely
+from pyproj import Geod
 from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from highground.errors import InputError
-from highground.sources.crs import layer_crs, no_overlap, reproject
+from highground.sources.crs import WGS84, layer_crs, no_overlap, reproject
 from highground.study.base import RasterLayer
 
 _GDAL_CACHE_MB = 128
@@ -76,11 +77,11 @@ class Raster:
 
     def pixel_areas_km2(self, window: Window) -> np.ndarray:
         """The ground area of a pixel in each row of the window, as a column."""
-        geod, areas = self.crs.get_geod(), []
+        geod, areas = Geod(ellps="WGS84"), []
         column = window.col_off + window.width // 2
         rows = np.arange(window.row_off, window.row_off + window.height)
         x, y = self.transform @ (column + np.array([0, 1, 1, 0]), rows[:, None] + np.array([0, 0, 1, 1]))
-        for pixel in reproject(shapely.polygons(np.stack([x, y], axis=-1)), self.crs, self.crs.geodetic_crs):
+        for pixel in reproject(shapely.polygons(np.stack([x, y], axis=-1)), self.crs, WGS84):
             areas.append(abs(geod.geometry_area_perimeter(pixel)[0]) / 1e6)
         return np.array(areas)[:, None]
 

@@ -30,7 +30,9 @@ def parse_study(given: Mapping[str, Any], folder: Path, source: str = "study", l
     """The validated study for a mapping whose relative paths start at `folder`."""
     base = {key: value for key, value in defaults().items() if key in given or key not in OPTIONAL_SECTIONS}
     # A bare `siting:` asks for the model with its defaults.
-    filled = {key: {} if value is None and isinstance(base.get(key), dict) else value for key, value in given.items()}
+    filled: dict[str, Any] = {
+        key: {} if value is None and isinstance(base.get(key), dict) else value for key, value in given.items()
+    }
     settings = _overlay(base, filled)
     if "example" in settings:
         settings["synthetic"] = True

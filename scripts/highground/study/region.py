@@ -51,7 +51,7 @@ class Region(Section):
     boundary: Layer
     population: PopulationLayer
     floods: dict[str, FloodLayer] = Field(min_length=1)
-    admin_levels: dict[str, AreaLayer] = {}
+    admin_levels: dict[str, AreaLayer] = Field({})
     wealth: WealthLayer | None = None
     roads: Layer | None = None
     candidates: CandidateLayer | None = None

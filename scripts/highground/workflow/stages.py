@@ -54,7 +54,8 @@ class Stages:
         options = dict(options or {})
         layers = layers_in({key: setting(self.study, key) for key in settings} | options)
         direct = [self.by_name[earlier] for earlier in after if earlier in self.by_name]
-        files, missing = {}, {}
+        files: dict[str, str] = {}
+        missing: dict[str, str] = {}
         for key, layer in layers.items():
             if generator := self._generated.get(layer.path):
                 direct.append(generator)

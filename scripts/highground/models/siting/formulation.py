@@ -14,7 +14,7 @@ def formulate(problem: Problem, tighten: bool = True) -> linopy.Model:
     demand = problem.demand[problem.cell]
 
     # (1.5), (1.6)
-    people = model.add_variables(0, along(links, demand), name="people")
+    people = model.add_variables(0, np.inf, coords=[links], name="people")
     opened = model.add_variables(along(sites, problem.forced * 1.0), 1, name="opened", integer=True)
 
     # (1.1), (1.10), (A.1)

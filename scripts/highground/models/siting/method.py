@@ -10,6 +10,7 @@ from highground.models.siting.formulation import formulate
 from highground.models.siting.instance import Instance, Plan, Question
 from highground.models.siting.problem import Problem
 from highground.models.siting.reduction import greedy, reduce
+from highground.models.siting.settling import settle
 from highground.models.solving import Solution, solve
 
 # Less than this on a link is the solver's rounding.
@@ -20,7 +21,9 @@ def solve_siting(instance: Instance, question: Question, limits: Limits, literal
     """With `literal`, the paper's model goes to the solver as printed."""
     limits = limits.restarted()
     problem = Problem.of(instance, question)
-    problem = problem if literal else reduce(problem)
+    if not literal:
+        problem = reduce(problem)
+        problem = settle(problem, limits) if problem.unlimited else problem
     solution = _solve(problem, limits, literal)
     opened, people = np.zeros(len(instance.sites), dtype=bool), np.zeros(len(instance.links))
     if solution is None:

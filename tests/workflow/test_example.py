@@ -1,0 +1,33 @@
+"""The bundled example, run once from end to end."""
+
+import pytest
+
+from support import highground, result
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("example")
+    (folder / "printed.txt").write_text(highground("run", cwd=folder))
+    return folder / "results" / "example"
+
+
+def test_the_plan_is_printed_and_labelled_synthetic(example):
+    printed = (example.parents[1] / "printed.txt").read_text()
+    assert "SYNTHETIC" in printed and str(example) in printed
+    assert all(name in printed for name in result(example, "siting_shelters", run="base", kind="candidate").name)
+    figures = list((example / "figures").glob("*.svg"))
+    assert figures
+    assert all("(synthetic data)" in file.read_text() and file.with_suffix(".png").exists() for file in figures)
+
+
+def test_every_plan_is_verified(example):
+    solves = result(example, "solves")
+    assert solves[solves.status != "infeasible"].verified.all()
+    assert set(solves[solves.model == "siting"].status) == {"optimal"}
+
+
+def test_everyone_in_need_is_accounted_for(example):
+    coverage = result(example, "siting_coverage").drop(columns=["cell_id", "demand"])
+    assert coverage.to_numpy().sum() == pytest.approx(0.147 * result(example, "grid").population.sum())
+    assert len(result(example, "siting_runs", experiment="weights")) == 50
