@@ -42,7 +42,7 @@ def paper_size(folder):
     for seed in (1, 2, 3):
         study = read_yaml(EXAMPLE_STUDY)[0]
         study = {key: study[key] for key in ("name", "region")} | {"siting": {}}
-        study["example"] = {"seed": seed, "width_km": 57, "height_km": 27, "schools": 352, "pixel_m": 30}
+        study["example"] = {"seed": seed, "width_km": 69, "height_km": 27, "schools": 349, "pixel_m": 30}
         with Store(Pipeline(folder, study).run(write_region).to_risks().files) as tables:
             instance = Network.read(tables).new
         question = Question((0.33, 0.33, 0.33), budget=7_000_000)

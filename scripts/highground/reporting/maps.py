@@ -70,7 +70,10 @@ class Atlas:
         return width, 1.4 + rows * float(np.clip((top - bottom) / (right - left), 0.35, 1.1)) * (width - 1) / columns
 
     def base(self, axes: Axes) -> Axes:
-        draw_outlines(axes, self.boundary, colors="black", linewidths=0.8, zorder=3, label="Boundary")
+        # Slivers between the boundary's polygons would show as specks.
+        rings = shapely.polygons(shapely.get_rings(shapely.get_parts(self.boundary)))
+        visible = rings[shapely.area(rings) > self.boundary.area * 1e-4]
+        draw_outlines(axes, visible, colors="black", linewidths=0.8, zorder=3, label="Boundary")
         frame_map(axes, self.bounds)
         return axes
 

@@ -1,5 +1,7 @@
 """The `siting_figures` stage: the thesis's Figures 1.2 to 1.8 for this study, the plan and the sweeps."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -138,7 +140,7 @@ def _plan_maps(gallery: Gallery, atlas: Atlas) -> None:
             offset = (5, 5) if number % 2 else (-5, -12)
             align = "left" if number % 2 else "right"
             axes.annotate(str(number), (x, y), offset, textcoords="offset points", ha=align, bbox=halo, zorder=6)
-            axes.plot([], [], " ", label=f"{number}  {name:.40}")
+            axes.plot([], [], " ", label=f"{number}  {textwrap.shorten(name, 48, placeholder=' ...')}")
         legend_below(figure, 2)
     with gallery.figure("siting_comparison", "A chosen list of sites beside the optimum", atlas.size(2)) as figure:
         plans = atlas.tables.read("siting_comparison")
