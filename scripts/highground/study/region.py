@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from highground.study.base import Layer, NonNegative, Positive, RasterLayer, Section, Share
+from highground.study.terrain import ElevationLayer, LandCoverLayer, PrecipitationLayer
 
 
 class AreaLayer(Layer):
@@ -53,6 +54,9 @@ class Region(Section):
     floods: dict[str, FloodLayer] = Field(min_length=1)
     admin_levels: dict[str, AreaLayer] = Field({})
     wealth: WealthLayer | None = None
+    elevation: ElevationLayer | None = None
+    precipitation: PrecipitationLayer | None = None
+    land_cover: LandCoverLayer | None = None
     roads: Layer | None = None
     candidates: CandidateLayer | None = None
     existing: ExistingLayer | None = None
