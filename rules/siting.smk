@@ -1,5 +1,9 @@
 """The three risks, which siting and behaviour share, and the siting model."""
 
+# What a stage declares, and comes after, to read the rules on sites.
+SITE_RULES = ["shelters.budget", "shelters.must_open", "shelters.never_open", "shelters.min_per_area"]
+SITE_RULE_STAGES = ["areas"] if study.shelters.min_per_area else []
+
 if study.tables:
     stage(
         "risks",
@@ -16,13 +20,19 @@ elif study.region and study.region.candidates:
     )
 
 if study.siting:
-    SITING = ["siting.weights", "shelters.budget", "solver"]
-    stage("siting_plan", "Choosing shelter sites", settings=SITING, after=["risks"], targets=["plan", "siting"])
+    SITING = ["siting.weights", "solver", *SITE_RULES]
+    stage(
+        "siting_plan",
+        "Choosing shelter sites",
+        settings=SITING,
+        after=["risks", *SITE_RULE_STAGES],
+        targets=["plan", "siting"],
+    )
     stage(
         "siting_sweep",
         "Solving the siting experiments",
         settings=[*SITING, "siting.sweeps", "siting.compare_sites", "walking.radius_m"],
-        after=["risks"],
+        after=["siting_plan"],
         parts=study.jobs.sweeps,
         runtime=60,
     )

@@ -10,6 +10,9 @@ shelters:
   area_m2: 300               # living space of a new shelter, unless a column gives it
   area_per_person_m2: 3
   max_road_distance_m: 150   # candidates further from a road are left out
+  must_open: []              # ids of candidates that every plan opens
+  never_open: []             # ids of candidates that no plan opens
+  min_per_area: {}           # fewest new shelters, by admin level: {district: 1}, or {district: {North: 2}}
 
 walking:
   radius_m: 3000             # a shelter serves cells within this straight-line distance

@@ -144,3 +144,30 @@ siting_comparison:
   about: A given list of sites beside the optimum of the same size, in the form of Table 1.7.
   key: [plan]
   columns: *comparison
+siting_alternatives:
+  about: For each site of the base plan, the best plan without it.
+  key: [site_id]
+  may_be_empty: true
+  columns:
+    site_id: *site
+    name: *name
+    run: *run
+    status: {type: text, values: [optimal, feasible, infeasible], about: That of the plan without the site}
+    gap: {type: number, min: 0, optional: true, about: Its proved gap}
+    objective: {type: number, optional: true, about: Its total risk; lower is better}
+    loss: {type: number, optional: true, about: "How much worse than the base plan it is; negative when a required site does harm"}
+    loss_percent: {type: number, optional: true, unit: "%", about: The loss as a share of the base plan's objective}
+    people_change: {type: number, optional: true, unit: people, about: The change in people in new shelters}
+    opens_instead: {type: text, optional: true, about: The sites that it opens and the base plan does not}
+    also_closes: {type: text, optional: true, about: Other sites of the base plan that it does without}
+siting_site_frequency:
+  about: How often each site is chosen across the sweeps of weights and counts. Sites never chosen are left out.
+  key: [site_id]
+  may_be_empty: true
+  columns:
+    site_id: *site
+    name: *name
+    times_chosen: {type: integer, min: 0, about: Runs that open it}
+    runs: {type: integer, min: 0, about: Runs that have a plan}
+    share: {type: number, min: 0, max: 1, about: Their ratio}
+    in_base: {type: boolean, about: The base plan opens it}

@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 
 from highground.errors import CheckError
 from highground.models.proof import Limits
+from highground.models.site_rules import Quota, SiteRules
 from highground.models.siting.check import check_plan
 from highground.models.siting.experiments import run_experiments
 from highground.models.siting.formulation import formulate
@@ -40,6 +41,11 @@ def random_instance(seed, cells=14, sites=6):
     )
 
 
+def obeys(rules, chosen):
+    enough = all(len(quota.sites & chosen) >= quota.at_least for quota in rules.quotas)
+    return enough and rules.must_open <= chosen and not rules.never_open & chosen
+
+
 def brute_force(instance, question):
     """The paper's model in shares, by one linear program per set of sites."""
     cells, sites, links = instance.cells, instance.sites, instance.links
@@ -51,7 +57,7 @@ def brute_force(instance, question):
     for count in range(len(sites) + 1) if question.fill_exactly is None else [question.fill_exactly]:
         for chosen in combinations(sites.site_id, count):
             opened = sites.site_id.isin(chosen).to_numpy()
-            if sites.cost[opened].sum() > (question.budget or np.inf) or not question.must_open <= set(chosen):
+            if sites.cost[opened].sum() > (question.budget or np.inf) or not obeys(question.rules, set(chosen)):
                 continue
             places = sites.capacity * opened
             full = {} if question.fill_exactly is None else {"A_eq": loads, "b_eq": places}
@@ -61,10 +67,12 @@ def brute_force(instance, question):
     return best
 
 
+QUOTAS = (Quota("a", frozenset({"s0", "s1", "s2"}), 2), Quota("b", frozenset({"s2", "s3"}), 1))
 QUESTIONS = [
     Question((0.33, 0.33, 0.33), budget=31),
     Question((0.9, 0.1, 0), budget=22),
-    Question((0.6, 0.1, 0.3), budget=31, must_open=frozenset({"s0"})),
+    Question((0.6, 0.1, 0.3), budget=31, rules=SiteRules(frozenset({"s0"}), frozenset({"s1"}))),
+    Question((0.4, 0.5, 0.3), budget=42, rules=SiteRules(quotas=QUOTAS)),
     Question((0.7, 0.2, 0.1)),
     Question((0, 0.5, 0.5), budget=31, fill_exactly=2),
 ]

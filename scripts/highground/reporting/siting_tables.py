@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from highground.models.what_if import frequency_frame
 from highground.storage.store import Store
 from highground.workflow.job import Frames, Job
 
@@ -32,7 +33,15 @@ def build_siting_tables(job: Job) -> Frames:
         "siting_objectives": _plans(runs, _OBJECTIVES),
         "siting_counts": counts[["shelters_allowed", *_COMPARED]],
         "siting_comparison": _plans(runs, _COMPARISON),
+        "siting_site_frequency": _frequency(job.tables, runs),
     }
+
+
+def _frequency(tables: Store, runs: pd.DataFrame) -> pd.DataFrame:
+    swept = runs.run[runs.experiment.isin(["weights", "count"]) & runs.shelters.notna()]
+    chosen = tables.read("siting_shelters", kind="candidate")
+    base = frozenset(chosen.site_id[chosen.run == "base"])
+    return frequency_frame(tables.read("site_risks"), chosen[chosen.run.isin(swept)], len(swept), base)
 
 
 def _statistics(frame: pd.DataFrame, labels: dict[str, str], prefix: str = "") -> list[dict[str, object]]:

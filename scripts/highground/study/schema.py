@@ -59,6 +59,9 @@ class Study(Section):
             raise ValueError("there is nothing to run: add `region` or a model's section, such as `siting: {}`")
         if self.region and self.tables:
             raise ValueError("`region` and `tables` are two ways to give the same inputs: keep one")
+        for level in self.shelters.min_per_area:
+            if not (self.region and level in self.region.admin_levels):
+                raise ValueError(f"shelters.min_per_area names the level '{level}': add it to `region.admin_levels`")
         if self.siting and not (self.tables.links if self.tables else self.region and self.region.candidates):
             raise ValueError("siting needs candidate sites: give `region.candidates`, or `tables` with `links`")
         return self

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from highground.study.base import Count, Ids, Layer, NonNegative, Positive, Section
 
@@ -14,6 +14,7 @@ def _not_all_zero(weights: tuple[float, float, float]) -> tuple[float, float, fl
 
 
 Weights = Annotated[tuple[NonNegative, NonNegative, NonNegative], AfterValidator(_not_all_zero)]
+Minimum = Annotated[int, Field(ge=0, strict=True)]
 
 
 class Shelters(Section):
@@ -22,6 +23,9 @@ class Shelters(Section):
     area_m2: Positive
     area_per_person_m2: Positive
     max_road_distance_m: Positive
+    must_open: Ids
+    never_open: Ids
+    min_per_area: dict[str, Minimum | dict[str, Minimum]]
 
 
 class Tables(Section):

@@ -14,7 +14,7 @@ _SITES_LISTED = 20
 
 
 def build_plan(job: Job) -> Frames:
-    network, budget = Network.read(job.tables), job.study.shelters.budget
+    network, budget = Network.read(job), job.study.shelters.budget
     run = solve_run(network, "base", "base", network.ask(present(job.study.siting).weights, budget), Limits.of(job))
     if run.new.proof.status == "infeasible":
         raise NoPlanError(f"Siting has no plan: {run.new.proof.reason}. Change siting.weights or shelters.budget.")
@@ -29,6 +29,9 @@ def _why_empty(network: Network, budget: float) -> str:
     cells, sites = network.new.cells, network.new.sites
     if sites.empty:
         return "no candidate site is near enough to a road"
+    sites = sites[~network.rules.barred(sites)]
+    if sites.empty:
+        return "every candidate site is in shelters.never_open"
     if sites.cost.min() > budget:
         return f"the budget of ${budget:,.0f} is below the cheapest shelter, ${sites.cost.min():,.0f}"
     if not (cells.initial_risk * cells.demand).any():

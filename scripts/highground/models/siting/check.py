@@ -29,7 +29,6 @@ def check_plan(instance: Instance, question: Question, plan: Plan) -> None:
         require_equal(load, places, "a shelter is not full")
     if question.min_people is not None:
         require_at_most(question.min_people, plan.people.sum(), "too few people are covered")
-    require(question.must_open <= opened, "a required site is closed")
-    require(not question.never_open & opened, "a barred site is open")
+    question.rules.check(opened)
     value = plan.people.sum() if question.goal == "coverage" else total_risk(instance, plan, question.weights)
     require_equal(np.nan if plan.proof.objective is None else plan.proof.objective, value, "the objective is wrong")

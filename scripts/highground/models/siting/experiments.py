@@ -6,24 +6,46 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import cKDTree
 
-from highground.errors import InputError, listing
-from highground.models.proof import Limits
+from highground.models.proof import Limits, Proof, solves_frame
+from highground.models.site_rules import SiteRules, known_sites
 from highground.models.siting.instance import Question, affordable
+from highground.models.siting.method import solve_siting
 from highground.models.siting.runs import Network, Run, run_frames, solve_run
+from highground.models.what_if import Outcome, alternatives_frame
 from highground.workflow.job import Frames, Job, present
 
 _log = logging.getLogger(__name__)
 
 
 def run_experiments(job: Job) -> Frames:
-    network = Network.read(job.tables)
+    network = Network.read(job)
     tasks, runs = list(_tasks(job, network))[job.part :: job.parts], []
     for done, task in enumerate(tasks, start=1):
         runs += task()
         _log.info("%d of %d experiments solved", done, len(tasks))
-    return run_frames(network, runs)
+    frames, (alternatives, proofs) = run_frames(network, runs), _alternatives(job, network)
+    if len(proofs):
+        frames["solves"] = pd.concat([frames.get("solves"), proofs])
+    return frames | {"siting_alternatives": alternatives}
+
+
+def _alternatives(job: Job, network: Network) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """For this job's share of the base plan's sites, the best plan without each, and the rows of `solves`."""
+    chosen, sites = job.tables.read("siting_shelters", run="base", kind="candidate"), network.new.sites
+    solved = job.tables.read("solves", model="siting", run="base").drop(columns=["model", "run"]).iloc[0]
+    base = Outcome("base", Proof(**solved), frozenset(chosen.site_id), chosen.people.sum())
+    without = {}
+    for site in sorted(base.opened)[job.part :: job.parts]:
+        barred = replace(network, rules=network.rules.without(site))
+        question = barred.ask(present(job.study.siting).weights, job.study.shelters.budget)
+        plan = solve_siting(network.new, question, Limits.of(job))
+        without[site] = Outcome(f"without_{site}", plan.proof, frozenset(sites.site_id[plan.opened]), plan.people.sum())
+        _log.info("solved without site %s", site)
+    proofs = solves_frame("siting", [(outcome.run, outcome.proof) for outcome in without.values()])
+    return alternatives_frame(sites, base, without), proofs
 
 
 def _tasks(job: Job, network: Network) -> Iterator[Callable[[], list[Run]]]:
@@ -37,7 +59,8 @@ def _tasks(job: Job, network: Network) -> Iterator[Callable[[], list[Run]]]:
     def single(name: str, experiment: str, question: Question) -> list[Run]:
         return [solve_run(network, name, experiment, question, limits)]
 
-    yield partial(_coverage_runs, network, Question(siting.weights, "coverage", job.study.shelters.budget), limits)
+    most_people = Question(siting.weights, "coverage", job.study.shelters.budget, rules=network.rules)
+    yield partial(_coverage_runs, network, most_people, limits)
     yield partial(_comparison_runs, job, network, scaled(siting.sweeps.weight_counts or [1])[0], limits)
     for count in scaled(siting.sweeps.weight_counts):
         for weights in dict.fromkeys(siting.sweeps.weights):
@@ -65,13 +88,10 @@ def _coverage_runs(network: Network, question: Question, limits: Limits) -> list
 
 def _comparison_runs(job: Job, network: Network, count: int, limits: Limits) -> list[Run]:
     """The user's list, or the rule of thumb, beside the optimum of the same size."""
-    siting, candidates = present(job.study.siting), frozenset(network.new.sites.site_id)
-    listed = frozenset(siting.compare_sites or _rule_of_thumb(job, network, count))
-    if unknown := sorted(listed - candidates):
-        remedy = "Use ids from the table `sites`. Sites outside the boundary or far from a road are no candidates."
-        raise InputError("The study", "siting.compare_sites", f"unknown candidate site {listing(unknown)}", remedy)
+    siting, sites = present(job.study.siting), network.new.sites
+    listed = known_sites(siting.compare_sites or _rule_of_thumb(job, network, count), sites, "siting.compare_sites")
     given = network.ask(siting.weights, at_most=len(listed))
-    fixed = replace(given, must_open=listed, never_open=candidates - listed)
+    fixed = replace(network, rules=SiteRules.exactly(listed, sites)).ask(siting.weights, at_most=len(listed))
     return [
         solve_run(network, "given_sites" if siting.compare_sites else "rule_of_thumb", "comparison", fixed, limits),
         solve_run(network, "same_count", "comparison", given, limits),

@@ -1,12 +1,13 @@
 """The siting models' data, what is asked of them, and their answer."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from highground.models.proof import Proof
+from highground.models.site_rules import SiteRules
 
 Weights = tuple[float, float, float]
 
@@ -43,8 +44,7 @@ class Question:
     # With no weight on people nobody would be sheltered, so exactly this many shelters open and each is full.
     fill_exactly: int | None = None
     min_people: float | None = None
-    must_open: frozenset[str] = frozenset()
-    never_open: frozenset[str] = frozenset()
+    rules: SiteRules = field(default_factory=SiteRules)
 
 
 @dataclass(frozen=True)

@@ -27,12 +27,10 @@ def solve_siting(instance: Instance, question: Question, limits: Limits, literal
     solution = _solve(problem, limits, literal)
     opened, people = np.zeros(len(instance.sites), dtype=bool), np.zeros(len(instance.links))
     if solution is None:
-        return Plan(opened, people, Proof.infeasible(_why_infeasible(question), limits))
-    chosen = solution.values["opened"] > 0.5
-    sent = np.where((solution.values["people"] > _NOBODY) & chosen[problem.site], solution.values["people"], 0)
-    # A site that costs no risk may come back open and empty.
-    asked_for = instance.sites.site_id.isin(question.must_open).to_numpy()[problem.site_number]
-    chosen &= asked_for | problem.full | (problem.charge < 0) | (np.bincount(problem.site, sent, len(chosen)) > 0)
+        return Plan(opened, people, Proof.infeasible(why_infeasible(instance, question), limits))
+    chosen, sent = solution.values["opened"] > 0.5, solution.values["people"][: len(problem.link)]
+    sent = np.where((sent > _NOBODY) & chosen[problem.site], sent, 0)
+    chosen = close_idle(instance, problem, chosen, np.bincount(problem.site, sent, len(chosen)) > 0)
     opened[problem.site_number], people[problem.link] = chosen, sent
     value = float(problem.gain @ sent - problem.charge @ chosen)
     sign = -1 if question.goal == "least_risk" else 1
@@ -41,32 +39,36 @@ def solve_siting(instance: Instance, question: Question, limits: Limits, literal
     return replace(plan, proof=replace(plan.proof, verified=True))
 
 
+def close_idle(instance: Instance, problem: Problem, chosen: np.ndarray, used: np.ndarray) -> np.ndarray:
+    """A site that costs no risk may come back open and empty. Closes those that no rule needs."""
+    rules, chosen = problem.question.rules, chosen.copy()
+    needed = used | rules.forced(instance.sites)[problem.site_number] | problem.full | (problem.charge < 0)
+    for site in np.flatnonzero(chosen & ~needed):
+        chosen[site] = False
+        chosen[site] = (problem.members[:, chosen].sum(axis=1) < rules.minimums).any()
+    return chosen
+
+
 def _solve(problem: Problem, limits: Limits, literal: bool) -> Solution | None:
-    if not len(problem.link):
-        return _without_links(problem)
-    start = None
-    if not (literal or problem.unlimited or problem.question.min_people is not None):
-        chosen, value = greedy(problem)
-        start = {"opened": chosen} if np.isfinite(value) else None
-    return solve(formulate(problem, tighten=not literal), limits, start)
-
-
-def _without_links(problem: Problem) -> Solution | None:
-    """linopy cannot hold an empty set of links, so one that carries nobody stands in."""
     asked = problem.question
+    if (problem.members.sum(axis=1) < asked.rules.minimums).any():
+        return None
     if not len(problem.cost):
         feasible = not asked.fill_exactly and (asked.min_people or 0) <= 0
         return Solution({"opened": np.zeros(0), "people": np.zeros(0)}, 0, 0) if feasible else None
-    zero = np.zeros(1, dtype=int)
-    padded = replace(problem, demand=np.zeros(1), link=zero, cell=zero, site=zero, gain=np.zeros(1))
-    solution = solve(formulate(padded), Limits(gap=0))
-    return solution and replace(solution, values=solution.values | {"people": np.zeros(0)})
+    start = None
+    if not (literal or problem.unlimited or asked.min_people is not None):
+        chosen, value = greedy(problem)
+        start = {"opened": chosen} if np.isfinite(value) else None
+    return solve(formulate(problem.with_a_link(), tighten=not literal), limits, start)
 
 
-def _why_infeasible(question: Question) -> str:
+def why_infeasible(instance: Instance, question: Question) -> str:
+    if obstacle := question.rules.obstacle(instance.sites, question.budget, question.at_most):
+        return obstacle
     if question.fill_exactly is not None:
         return (
             f"with no weight on population risk, {question.fill_exactly} shelters must open and be full, "
-            "and too few people in need can reach sites to fill that many"
+            "and too few people in need can reach the sites that may open to fill that many"
         )
-    return "the sites that must open do not fit within the budget"
+    return "the rules on sites cannot all be met within both the budget and the number of shelters"

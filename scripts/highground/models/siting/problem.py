@@ -20,6 +20,7 @@ class Problem:
     cost: np.ndarray
     charge: np.ndarray
     forced: np.ndarray
+    members: np.ndarray  # one row per quota of the rules, one column per site
     link: np.ndarray
     cell: np.ndarray
     site: np.ndarray
@@ -45,12 +46,13 @@ class Problem:
             sites.capacity.to_numpy(dtype=float),
             sites.cost.to_numpy(dtype=float),
             charge,
-            sites.site_id.isin(question.must_open).to_numpy(),
+            question.rules.forced(sites),
+            question.rules.members(sites),
             link,
             cell[link],
             site[link],
             gain[link],
-        ).keep_sites(~sites.site_id.isin(question.never_open).to_numpy())
+        ).keep_sites(~question.rules.barred(sites))
 
     def keep_links(self, kept: np.ndarray) -> Self:
         return replace(self, link=self.link[kept], cell=self.cell[kept], site=self.site[kept], gain=self.gain[kept])
@@ -58,7 +60,7 @@ class Problem:
     def keep_sites(self, kept: np.ndarray) -> Self:
         fewer = self.keep_links(kept[self.site])
         by_site = {name: getattr(self, name)[kept] for name in ("site_number", "capacity", "cost", "charge", "forced")}
-        return replace(fewer, site=(np.cumsum(kept) - 1)[fewer.site], **by_site)
+        return replace(fewer, site=(np.cumsum(kept) - 1)[fewer.site], members=self.members[:, kept], **by_site)
 
     @property
     def full(self) -> bool:
@@ -68,7 +70,14 @@ class Problem:
     def unlimited(self) -> bool:
         """No constraint ties one site to another except through the cells that they share."""
         asked = self.question
-        return all(limit is None for limit in (asked.budget, asked.at_most, asked.fill_exactly, asked.min_people))
+        limits = (asked.budget, asked.at_most, asked.fill_exactly, asked.min_people)
+        return all(limit is None for limit in limits) and not asked.rules.quotas
+
+    def with_a_link(self) -> Self:
+        """linopy cannot hold an empty set of links, so one that carries nobody stands in."""
+        zero = np.zeros(1, dtype=int)
+        stand_in = replace(self, demand=np.zeros(1), link=zero, cell=zero, site=zero, gain=np.zeros(1))
+        return self if len(self.link) else stand_in
 
     @cached_property
     def most_sites(self) -> int:

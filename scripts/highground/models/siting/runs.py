@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from highground.models.proof import Limits, solves_frame
+from highground.models.site_rules import SiteRules
 from highground.models.siting.check import total_risk
 from highground.models.siting.instance import Instance, Plan, Question, Weights, affordable
 from highground.models.siting.method import solve_siting
 from highground.storage.catalogue import catalogue
-from highground.storage.store import Store
-from highground.workflow.job import Frames
+from highground.workflow.job import Frames, Job
 
 _WEIGHT_COLUMNS = ("weight_population", "weight_shelter", "weight_evacuation")
 
@@ -24,19 +24,23 @@ class Network:
 
     new: Instance
     existing: Instance
+    rules: SiteRules
 
     @classmethod
-    def read(cls, tables: Store) -> Self:
+    def read(cls, job: Job) -> Self:
+        tables = job.tables
         cells, sites, links = tables.read("cell_risks"), tables.read("site_risks"), tables.read("link_risks")
         if "walks" in tables:
             links = tables.query("SELECT link_risks.*, hours FROM link_risks JOIN walks USING (cell_id, site_id)")
         new = Instance.of(cells, sites[sites.kind == "candidate"], links)
-        return cls(new, Instance.of(cells.assign(risk=cells.initial_risk), sites[sites.kind == "existing"], links))
+        existing = Instance.of(cells.assign(risk=cells.initial_risk), sites[sites.kind == "existing"], links)
+        return cls(new, existing, SiteRules.read(job, new.sites))
 
     def ask(self, weights: Weights, budget: float | None = None, at_most: int | None = None) -> Question:
         """Model 1 under a budget or a count."""
-        count = min(at_most or 0, len(self.new.sites)) if budget is None else affordable(self.new.sites.cost, budget)
-        return Question(weights, budget=budget, at_most=at_most, fill_exactly=count if weights[0] == 0 else None)
+        costs = self.new.sites.cost[~self.rules.barred(self.new.sites)]
+        count = min(at_most or 0, len(costs)) if budget is None else affordable(costs, budget)
+        return Question(weights, "least_risk", budget, at_most, count if weights[0] == 0 else None, rules=self.rules)
 
 
 @dataclass(frozen=True)
