@@ -1,7 +1,8 @@
 """Errors that reach the user as a message, with no traceback."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class HighgroundError(Exception):
@@ -20,12 +21,35 @@ class InputError(HighgroundError):
         return f"{where}: {self.problem.rstrip('.')}. {self.remedy}".rstrip()
 
 
-class InputErrors(HighgroundError):
+class InputErrors(InputError):
     """Several problems, reported at once."""
 
     def __init__(self, errors: Iterable[HighgroundError]) -> None:
         self.errors = list(errors)
-        super().__init__("\n".join(map(str, self.errors)))
+        HighgroundError.__init__(self, self.errors)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.errors))
+
+
+class Problems:
+    """Gathers errors, so that the first does not hide the rest."""
+
+    def __init__(self) -> None:
+        self.errors: list[HighgroundError] = []
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        try:
+            yield
+        except InputErrors as several:
+            self.errors += several.errors
+        except HighgroundError as error:
+            self.errors.append(error)
+
+    def raise_any(self) -> None:
+        if self.errors:
+            raise self.errors[0] if len(self.errors) == 1 else InputErrors(self.errors)
 
 
 class NoPlanError(HighgroundError):

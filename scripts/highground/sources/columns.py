@@ -1,6 +1,7 @@
 """Picks, converts and checks the columns of a user's table or layer. A frame's index is the row's place in the file."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from highground.errors import InputError, listing, suggestion
+from highground.sources.numbers import NumberError, Style, parse_numbers
 
 
 @dataclass(frozen=True)
@@ -24,12 +26,13 @@ class Field:
     synonyms: tuple[str, ...] = ()
 
 
-LONGITUDE = Field("number", -180, 180, synonyms=("longitude", "long", "lng", "x"))
-LATITUDE = Field("number", -90, 90, synonyms=("latitude", "y"))
+LONGITUDE = Field("number", -180, 180, synonyms=("longitude", "long", "lng", "longitud", "x", "xcoord", "point_x"))
+LATITUDE = Field("number", -90, 90, synonyms=("latitude", "latitud", "y", "ycoord", "point_y"))
 
 
 def header_key(name: object) -> str:
-    return re.sub(r"[\s_-]+", "_", str(name).strip().casefold())
+    """A column's name without its case, accents, spaces and punctuation."""
+    return re.sub(r"[\s_.#*:\u0300-\u036f\u200b-]+", "", unicodedata.normalize("NFKD", str(name).casefold()))
 
 
 def find_column(columns: Iterable[object], name: str, synonyms: Sequence[str] = ()) -> str | None:
@@ -47,12 +50,16 @@ def place(frame: pd.DataFrame | pd.Series, row: object, column: object = None) -
 def as_text(values: pd.Series) -> pd.Series:
     """Trimmed text, missing where empty. A whole number has no trailing .0."""
     if not isinstance(values.dtype, pd.StringDtype):
-        values = values.astype(object).map(
-            lambda value: str(int(value) if isinstance(value, float) and value.is_integer() else value),
-            na_action="ignore",
-        )
+        values = values.astype(object).map(_cell_text, na_action="ignore")
     text = values.astype("str").str.strip()
+    # ="007" is how some exports keep a spreadsheet from dropping the zeros.
+    if text.str.startswith('="').any():
+        text = text.str.replace(r'^="(.*)"$', r"\1", regex=True)
     return text.where(text != "")
+
+
+def _cell_text(value: object) -> str:
+    return unicodedata.normalize("NFC", str(int(value) if isinstance(value, float) and value.is_integer() else value))
 
 
 def column(path: str, frame: pd.DataFrame, name: str, field: Field) -> pd.Series:
@@ -61,7 +68,9 @@ def column(path: str, frame: pd.DataFrame, name: str, field: Field) -> pd.Series
     if found is None:
         others = [other for other in frame.columns if other != "geometry"]
         raise InputError(path, "", f"there is no column '{name}'", suggestion(name, others))
-    values = as_text(frame[found]) if field.kind == "text" else _numbers(path, frame[found])
+    if list(frame.columns).count(found) > 1:
+        raise InputError(path, "", f"two columns are named '{found}'", "Rename one.")
+    values = as_text(frame[found]) if field.kind == "text" else _numbers(path, frame, found, field)
 
     def refuse(bad: pd.Series, problem: str, remedy: str) -> None:
         if bad.any():
@@ -85,20 +94,38 @@ def column(path: str, frame: pd.DataFrame, name: str, field: Field) -> pd.Series
     return values
 
 
-def _numbers(path: str, values: pd.Series) -> pd.Series:
+def _numbers(path: str, frame: pd.DataFrame, name: str, field: Field) -> pd.Series:
+    values = frame[name]
     if pd.api.types.is_numeric_dtype(values):
         return values.astype("float64")
-    text = as_text(values)
+
+    def others() -> list[pd.Series]:
+        return [_typed_text(other[:1000]) for key, other in frame.items() if key not in (name, "geometry")]
+
+    def fits(reading: pd.Series) -> bool:
+        whole = field.kind != "integer" or (reading % 1 == 0).all()
+        return bool(whole and (field.max is None or reading.max() <= field.max) and reading.min() >= low)
+
+    low, text = -np.inf if field.min is None else field.min, _typed_text(values)
     try:
-        return text.astype("float64")
-    except ValueError:
-        numbers = pd.to_numeric(text, errors="coerce").astype("float64")
-    bad = numbers.isna() & text.notna()
-    if bad.any():
-        row = bad.idxmax()
-        remedy = "Write it with a decimal point and no unit or thousands separator."
-        raise InputError(path, place(values, row, values.name), f"'{text[row]}' is not a number", remedy)
-    return numbers
+        numbers = parse_numbers(text, frame.attrs.get("style", Style()), others, fits, field.max == 1)
+    except NumberError as error:
+        raise InputError(path, place(values, error.row, name), error.problem, error.remedy) from None
+    if values.dtype == object:
+        numbers = numbers.fillna(values.where(values.map(_is_number).astype(bool)).astype("float64"))
+    return numbers.rename(name)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _typed_text(values: pd.Series) -> pd.Series:
+    """The cells that are text. Those that a spreadsheet holds as numbers say nothing about decimal marks."""
+    if isinstance(values.dtype, pd.StringDtype):
+        return as_text(values)
+    cells = values.astype(object)
+    return as_text(cells.mask(cells.map(_is_number).astype(bool)))
 
 
 def apply_where(path: str, frame: pd.DataFrame, where: Mapping[str, Sequence[str | bool]]) -> pd.DataFrame:

@@ -12,13 +12,10 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from highground.errors import InputError, listing, suggestion
-from highground.sources.cells_of_text import SPREADSHEETS
 from highground.sources.columns import LATITUDE, LONGITUDE, Field, apply_where, column
 from highground.sources.crs import WGS84, layer_crs, no_overlap, reproject
-from highground.sources.tables import read_raw_table
+from highground.sources.tables import TABLE_SUFFIXES, read_raw_table
 from highground.study.base import Layer
-
-_TABLES = (".csv", ".tsv", ".txt", *SPREADSHEETS)
 
 
 def read_vector(layer: Layer, crs: Any = None, near: shapely.Geometry | None = None) -> gpd.GeoDataFrame:
@@ -26,7 +23,7 @@ def read_vector(layer: Layer, crs: Any = None, near: shapely.Geometry | None = N
 
     With `near` (a geometry in `crs`), only rows around it need be read, and finding none is an error.
     """
-    frame = _read_points(layer) if Path(layer.path).suffix.lower() in _TABLES else _read_layer(layer, crs, near)
+    frame = _read_points(layer) if Path(layer.path).suffix.lower() in TABLE_SUFFIXES else _read_layer(layer, crs, near)
     frame = apply_where(layer.path, frame, layer.where)
     frame = frame.set_geometry(frame.geometry.force_2d())
     if crs is not None:

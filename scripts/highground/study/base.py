@@ -1,15 +1,21 @@
 """Building blocks of the study file's schema. Default values live in config/defaults, not here."""
 
+import codecs
 import os
+import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 
-def _no_boolean(value: Any) -> Any:
+def _as_number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("a number is needed, not yes or no")
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}((,\d{3}){2,}|([ \u00a0\u202f']\d{3})+)", value):
+        return re.sub(r"\D", "", value)
+    if isinstance(value, str) and re.fullmatch(r"[\d.]+[eE]\+?\d+", value):
+        return float(value)
     return value
 
 
@@ -17,11 +23,11 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-Number = Annotated[float, BeforeValidator(_no_boolean)]
-Positive = Annotated[float, Field(gt=0), BeforeValidator(_no_boolean)]
-NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_no_boolean)]
-Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_no_boolean)]
-Count = Annotated[int, Field(ge=1), BeforeValidator(_no_boolean)]
+Number = Annotated[float, BeforeValidator(_as_number)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_as_number)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_as_number)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_as_number)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_as_number)]
 Values = Annotated[list[str | bool], BeforeValidator(_as_list)]
 Ids = Annotated[list[str], BeforeValidator(_as_list)]
 
@@ -45,11 +51,21 @@ class Layer(Section):
     layer: str | None = Field(None, description="The layer or sheet, when the file has several.")
     where: dict[str, Values] = Field({}, description="Keep the rows whose column holds one of these values.")
     crs: str | None = Field(None, description="The coordinate system, when the file states none.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, when a column does not show it.")
+    encoding: str | None = Field(None, description="A text file's code page, when not Unicode or Windows-1252.")
 
     @model_validator(mode="before")
     @classmethod
     def _from_bare_path(cls, value: Any) -> Any:
         return {"path": value} if isinstance(value, str) else value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            return name and "a".encode(name) and codecs.lookup(name).name
+        except LookupError:
+            raise ValueError(f"'{name}' is no encoding: write it like cp1251, mac_roman or shift_jis") from None
 
     @field_validator("path")
     @classmethod

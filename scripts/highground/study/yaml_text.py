@@ -1,6 +1,5 @@
 """Reads the text of a study file."""
 
-import codecs
 import re
 from pathlib import Path
 from typing import Any
@@ -8,12 +7,40 @@ from typing import Any
 import yaml
 
 from highground.errors import InputError
+from highground.limits import STUDY_BYTES, STUDY_DEPTH, STUDY_VALUES
+from highground.sources.text import decode, read_bytes
 
 Lines = dict[tuple[str, ...], int]
+# In double quotes, with a backslash, and ending in a file's suffix.
+_WINDOWS_PATH = re.compile(
+    r'(?<=[\s\[])"(?![^"\n]*\\(?:u[0-9A-Fa-f]{4}|x[0-9A-F]{2}))[^"\n]*\\[^"\n]*\.[A-Za-z]\w{1,7}"'
+)
 
 
 class _Loader(yaml.SafeLoader):
     """YAML without 1.1's traps: 01001, 1:30, 2024-01-01 and NO stay text."""
+
+    def __init__(self, text: str, path: Path) -> None:
+        super().__init__(text)
+        self._path, self._depth = path, 0
+        self._sizes: dict[int, int] = {}
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        """Counts values as they will be once aliases are expanded, without expanding any."""
+        place = f"line {self.peek_event().start_mark.line + 1}"
+        is_alias = self.check_event(yaml.AliasEvent)
+        self._depth += 1
+        STUDY_DEPTH.require(self._depth, self._path, place, "Close the brackets.")
+        node: Any = super().compose_node(parent, index)
+        self._depth -= 1
+        if is_alias and id(node) not in self._sizes:
+            raise InputError(self._path, place, "an alias is used inside its own value", "Write the value out.")
+        if not is_alias:
+            inner = [] if isinstance(node, yaml.ScalarNode) else node.value
+            children = [child for pair in inner for child in pair] if isinstance(node, yaml.MappingNode) else inner
+            self._sizes[id(node)] = 1 + sum(self._sizes[id(child)] for child in children)
+            STUDY_VALUES.require(self._sizes[id(node)], self._path, place, "Use fewer aliases of aliases.")
+        return node
 
 
 _KEPT_AS_TEXT = {f"tag:yaml.org,2002:{tag}" for tag in ("int", "float", "bool", "timestamp")}
@@ -28,7 +55,7 @@ def read_yaml(path: Path) -> tuple[dict[str, Any], Lines]:
     """The file's mapping, and the line of each key. Numbers stay text until the schema asks for a number."""
     loader = None
     try:
-        loader = _Loader(_decode(path))
+        loader = _Loader(_as_typed(decode(read_bytes(path, STUDY_BYTES), path)), path)
         node = loader.get_single_node()
         if not isinstance(node, yaml.MappingNode):
             raise InputError(path, "", "this is not a study", "Write `key: value` lines, as in the bundled example.")
@@ -47,17 +74,13 @@ def read_yaml(path: Path) -> tuple[dict[str, Any], Lines]:
             loader.dispose()
 
 
-def _decode(path: Path) -> str:
-    try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(path, "", f"cannot read the study file ({error.strerror})", "Check its path.") from None
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
+def _as_typed(text: str) -> str:
+    """Undoes what editors and Windows put in. No line moves, so errors still name the right one."""
+    # Explorer copies a path in double quotes, where YAML would take \new for a line break.
+    text = _WINDOWS_PATH.sub(lambda quoted: re.sub(r"\\(\\?)", r"\\\\", quoted[0]), text)
+    text = re.sub(r"(?m)^[ \u00a0]+|(?<=[:,-])\u00a0+|\u00a0+(?=#|$)", lambda spaces: " " * len(spaces[0]), text)
+    text = re.sub(r"(?m)(?<=: )[“‘]([^'\n]*)[”’](?= *(?:[,}#]|$))", r"'\1'", text)
+    return re.sub(r"(?m)(?<=:)\t+|[ \t]*\t[ \t]*(?=#|$)", " ", text)
 
 
 def _key_lines(path: Path, node: yaml.MappingNode, above: tuple[str, ...]) -> Lines:

@@ -1,0 +1,69 @@
+"""Decodes a text file as it was saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from highground.errors import InputError
+from highground.limits import Limit
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# What other code pages look like when read as Windows-1252: undefined bytes, signs inside words, runs of accents.
+_GARBLED = re.compile(
+    r"\ufffd|[A-Za-z][‚ƒ„†‡ˆ‰‹˜™›¡¢£¤¥¦§¨©¬¯±³¶¸¹¼½¾¿]+[a-z]|[‚ƒ†‡ˆ‰][a-z]|[a-z]Ž|Žc|[\xc0-\xff]{4}|[\xa1-\xff]{6}"
+)
+
+
+def read_bytes(path: Path | str, limit: Limit) -> bytes:
+    try:
+        limit.require(Path(path).stat().st_size, path, "", "Check that it is the right file.")
+        with Path(path).open("rb") as stream:
+            return stream.read()
+    except OSError as error:
+        raise InputError(path, "", f"cannot read it ({error.strerror})", "Check its path.") from None
+
+
+def decode(raw: bytes, path: Path | str, encoding: str | None = None) -> str:
+    """Text with no byte-order mark, with \\n line ends, and with each accented letter as one character."""
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), encoding or _unmarked_utf16(raw))
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding not in (None, "utf-8"):
+            problem = f"it is not valid {encoding} at byte {error.start:,}"
+            raise InputError(path, "", problem, "Save it again as UTF-8.") from None
+        text = "".join(_legacy_line(line, number, path) for number, line in enumerate(raw.splitlines(True), start=1))
+    text = text.rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(path, "", "this is not a text file", "Check that it is the right file.")
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
+
+
+def _unmarked_utf16(raw: bytes) -> str | None:
+    even, odd = raw[:400:2], raw[1:400:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
+
+
+def _legacy_line(line: bytes, number: int, path: Path | str) -> str:
+    """Line by line, because rows added in another program can leave two encodings in one file."""
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        text = line.decode("cp1252", errors="replace")
+    if "\0" not in text and (odd := _GARBLED.search(text)):
+        sample = text[max(odd.start() - 10, 0) : odd.end() + 10].strip()
+        remedy = "Save it as UTF-8, or name a table's code page in its layer, such as `encoding: cp1251`."
+        raise InputError(path, f"line {number}", f"the encoding is not UTF-8 or Windows-1252 ('{sample}')", remedy)
+    return text
