@@ -2,6 +2,7 @@
 
 region = study.region
 OUTLINE = ["region.boundary", "region.crs"]
+WALKING = [f"walking.{key}" for key in dict(study.walking) if key != "wading_limit_m"]
 # The stages that hold each flood map's statistics. The planning flood's are `grid` and `depths`.
 FLOOD_STAGES = []
 
@@ -53,13 +54,16 @@ if region:
                 after=["network"],
                 parts=study.jobs.geography,
             )
-
-    if "network" in stages.by_name:
-        stage(
-            "walks",
-            "Finding walking times",
-            settings=["walking"],
-            after=["grid", "depths"],
-            targets=["walks"],
-            parts=study.jobs.geography,
-        )
+            # The thesis's rule reads the flood only through the stages above, and has no wading limit.
+            along = study.walking.depth == "along"
+            if planning or study.siting:
+                stage(
+                    f"walks{suffix}",
+                    "Finding walking times",
+                    entry="walks.py",
+                    settings=["walking"] if along else WALKING,
+                    options=this_map if along else {"flood": flood, "planning": planning},
+                    after=[f"grid{suffix}", f"depths{suffix}"],
+                    targets=["walks"] if planning else [],
+                    parts=study.jobs.geography,
+                )

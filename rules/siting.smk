@@ -36,12 +36,39 @@ if study.siting:
         parts=study.jobs.sweeps,
         runtime=60,
     )
+    floods = list(region.floods) if region else []
+    if floods:
+        stage(
+            "siting_routes",
+            "Tracing the walking routes",
+            settings=["walking"],
+            options={"flood": floods[0], f"region.floods.{floods[0]}": region.floods[floods[0]]},
+            after=["siting_sweep"],
+            targets=["siting"],
+        )
+    if len(floods) > 1:
+        stage(
+            "flood_risks",
+            "Putting every flood's risks on one scale",
+            settings=["risk", "solver"],
+            options={"floods": floods},
+            after=["risks", *(f"walks_{number}" for number in range(2, len(floods) + 1))],
+        )
+        stage(
+            "siting_floods",
+            "Planning for every flood",
+            settings=[*SITING, "siting.flood_probabilities"],
+            options={"floods": floods},
+            after=["siting_plan", "flood_risks"],
+            targets=["siting"],
+            runtime=60,
+        )
     stage("siting_tables", "Tabulating siting", after=["siting_plan", "siting_sweep"], targets=["siting"])
     stage(
         "siting_figures",
         "Drawing siting",
         settings=["synthetic", "risk.hazard_classes", "walking"],
-        after=["siting_tables"],
+        after=["siting_tables", "siting_floods"],
         targets=["siting"],
         writes_files=True,
     )

@@ -120,7 +120,12 @@ class Pipeline:
         from highground.geography.point_floods import build_depths
         from highground.geography.walks import build_walks
 
-        return self.to_grid().run(build_network).run(build_depths, self.flood_options()).run(build_walks)
+        return (
+            self.to_grid()
+            .run(build_network)
+            .run(build_depths, self.flood_options())
+            .run(build_walks, self.flood_options())
+        )
 
     def to_risks(self):
         from highground.models.siting.inputs import build_risks

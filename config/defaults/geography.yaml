@@ -22,6 +22,8 @@ walking:
   site_connector_m: 250      # longest off-road walk from a road node to a site
   road_margin_m: 3000        # roads count this far beyond the boundary
   node_square_m: 5           # side of the square in which a road node's depth is read
+  depth: ends                # read at each arc's two `ends`, as the thesis does, or all `along` the way
+  wading_limit_m: 0.5        # deeper water is reported, and with `along` it bars the way; null is no limit
 
 risk:
   share_in_need: 0.147       # of the population, who need a shelter

@@ -1,6 +1,7 @@
 siting:
   weights: [0.33, 0.33, 0.33]  # population, shelter and evacuation risk
   compare_sites: null        # site ids to score beside the optimum; null is the rule of thumb
+  flood_probabilities: null  # by flood map, such as {design: 0.9, extreme: 0.1}; null is equally likely
   sweeps:
     reference_count: 12      # the counts below are scaled by (shelters that the budget buys) / this
     weight_counts: [6, 12]   # numbers of shelters at which each weight vector is solved

@@ -118,6 +118,16 @@ walks:
     site_id: *site
     hours: {type: number, min: 0, unit: h, about: Time of the quickest walk through the planning flood}
     distance_m: {type: number, min: 0, unit: m, about: Straight-line distance}
+flood_walks:
+  about: The same under each flood map but the first.
+  key: [flood, cell_id, site_id]
+  may_be_empty: true
+  export: false
+  columns:
+    flood: *flood
+    cell_id: *cell
+    site_id: *site
+    hours: {type: number, min: 0, unit: h, about: Time of the quickest walk through that flood}
 site_access:
   about: How many cells can and cannot reach each site.
   key: [site_id]

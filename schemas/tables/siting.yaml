@@ -171,3 +171,75 @@ siting_site_frequency:
     runs: {type: integer, min: 0, about: Runs that have a plan}
     share: {type: number, min: 0, max: 1, about: Their ratio}
     in_base: {type: boolean, about: The base plan opens it}
+siting_routes:
+  about: The route of every walk that some run assigns.
+  key: [cell_id, site_id]
+  may_be_empty: true
+  export: false
+  columns:
+    cell_id: *cell
+    site_id: *site
+    hours: {type: number, min: 0, unit: h, about: Walking time}
+    length_m: {type: number, min: 0, unit: m, about: Length of the route}
+    start_depth_m: {type: number, min: 0, unit: m, about: "Depth at the cell's centre, where the walk starts"}
+    deepest_m: {type: number, min: 0, unit: m, about: "The deepest water on the way, bridges aside"}
+    route: {type: text, about: "The route, simplified for drawing, as WKT"}
+siting_wading:
+  about: How many assigned people walk through water deeper than the wading limit.
+  key: [run, kind]
+  may_be_empty: true
+  columns:
+    run: *run
+    kind: *kind
+    people: *people
+    people_over_limit: {type: number, min: 0, unit: people, about: Those whose route passes the limit}
+    people_starting_over_limit: {type: number, min: 0, unit: people, about: Those of them who start in such water}
+    limit_m: {type: number, min: 0, optional: true, unit: m, about: The wading limit}
+    depth_rule: {type: text, values: [ends, along], about: How the walking times read depth}
+flood_cell_risks:
+  about: Population risk under each flood map, on one scale across the maps.
+  key: [flood, cell_id]
+  export: false
+  columns:
+    flood: &flood {type: text, about: The flood map}
+    cell_id: *cell
+    risk: &pooled {type: number, min: 0, max: 1, about: The normalised risk}
+flood_site_risks:
+  about: Shelter risk of the candidates, likewise.
+  key: [flood, site_id]
+  may_be_empty: true
+  export: false
+  columns: {flood: *flood, site_id: *site, risk: *pooled}
+flood_link_risks:
+  about: Evacuation risk of the walks to candidates, likewise.
+  key: [flood, cell_id, site_id]
+  may_be_empty: true
+  export: false
+  columns: {flood: *flood, cell_id: *cell, site_id: *site, risk: *pooled}
+siting_floods:
+  about: Each plan under each flood map, with people assigned anew. Risks are on one scale across the maps.
+  key: [run, flood]
+  columns:
+    plan: &plan {type: text, about: The plan}
+    run: *run
+    flood: *flood
+    probability: {type: number, min: 0, max: 1, about: Of the flood}
+    total_risk: {type: number, optional: true, about: "Objective (1.1); lower is better. Its scale differs from the base run's."}
+    regret: {type: number, min: 0, optional: true, about: Total risk above that of the best plan for this flood}
+    people_new: {type: number, min: 0, unit: people, about: People in new shelters}
+siting_flood_plans:
+  about: The base plan, each flood's best, the best on average and the one of least worst regret.
+  key: [run]
+  columns:
+    plan: *plan
+    run: *run
+    shelters: *shelters
+    cost: *spent
+    expected_risk: {type: number, optional: true, about: "Total risk, averaged by the floods' probabilities"}
+    worst_regret: {type: number, min: 0, optional: true, about: The largest regret over the floods}
+    shared_with_base: {type: integer, min: 0, about: Its sites that the base plan opens too}
+siting_flood_shelters:
+  about: The new shelters of those plans.
+  key: [run, site_id]
+  may_be_empty: true
+  columns: {run: *run, site_id: *site, name: *name}

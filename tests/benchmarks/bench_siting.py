@@ -43,8 +43,9 @@ def paper_size(folder):
         study = read_yaml(EXAMPLE_STUDY)[0]
         study = {key: study[key] for key in ("name", "region")} | {"siting": {}}
         study["example"] = {"seed": seed, "width_km": 69, "height_km": 27, "schools": 349, "pixel_m": 30}
-        with Store(Pipeline(folder, study).run(write_region).to_risks().files) as tables:
-            instance = Network.read(tables).new
+        run = Pipeline(folder, study).run(write_region).to_risks()
+        with Store(run.files) as tables:
+            instance = Network.read(Job(run.study, tables)).new
         question = Question((0.33, 0.33, 0.33), budget=7_000_000)
         if seed == 1:
             solve_siting(instance, question, Limits())  # loads the solver's libraries
@@ -70,7 +71,7 @@ def beside_the_peer(folder):
     study, region = run.study, run.study.region
     with Store(run.files) as tables:
         job = Job(study, tables, run.flood_options())
-        outline, ground, network = stored_outline(tables)[0], read_ground(tables), Network.read(tables)
+        outline, ground, network = stored_outline(tables)[0], read_ground(tables), Network.read(job)
         stages = {}
 
         ours = timed(lambda: (build_cells(job), build_grid(job)))[0]

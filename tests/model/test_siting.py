@@ -1,10 +1,7 @@
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
-import pandas as pd
 import pytest
-from scipy.optimize import linprog
 
 from highground.errors import CheckError
 from highground.models.proof import Limits
@@ -12,59 +9,16 @@ from highground.models.site_rules import Quota, SiteRules
 from highground.models.siting.check import check_plan
 from highground.models.siting.experiments import run_experiments
 from highground.models.siting.formulation import formulate
-from highground.models.siting.instance import Instance, Question
+from highground.models.siting.instance import Question
 from highground.models.siting.method import solve_siting
 from highground.models.siting.problem import Problem
 from highground.models.siting.reduction import reduce
 from highground.models.siting.settling import settle
 from highground.models.solving import solve
+from siting_support import every_plan, random_instance
 from support import Pipeline, ready_made
 
 EXACT = Limits(gap=1e-9)
-
-
-def random_instance(seed, cells=14, sites=6):
-    """Odd seeds have tied risks and equal costs."""
-    random = np.random.default_rng(seed)
-
-    def risks(count):
-        return random.random(count).round(1 if seed % 2 else 6)
-
-    cell, site = np.nonzero(random.random((cells, sites)) < 0.45)
-    cost = 10.0 if seed % 2 else random.integers(5, 20, sites)
-    return Instance(
-        pd.DataFrame({"cell_id": range(cells), "demand": random.integers(0, 40, cells) * 1.0, "risk": risks(cells)}),
-        pd.DataFrame(
-            {"site_id": [f"s{j}" for j in range(sites)], "capacity": random.integers(10, 70, sites), "cost": cost}
-        ).assign(risk=risks(sites) * (random.random(sites) < 0.7)),
-        pd.DataFrame({"cell": cell, "site": site, "risk": risks(len(cell))}),
-    )
-
-
-def obeys(rules, chosen):
-    enough = all(len(quota.sites & chosen) >= quota.at_least for quota in rules.quotas)
-    return enough and rules.must_open <= chosen and not rules.never_open & chosen
-
-
-def brute_force(instance, question):
-    """The paper's model in shares, by one linear program per set of sites."""
-    cells, sites, links = instance.cells, instance.sites, instance.links
-    (w1, w2, w3), people = question.weights, cells.demand.to_numpy()[links.cell]
-    per_share = (w3 * links.risk - w1 * cells.risk.to_numpy()[links.cell]) * people
-    loads = (links.site.to_numpy() == np.arange(len(sites))[:, None]) * people
-    shares = links.cell.to_numpy() == np.arange(len(cells))[:, None]
-    best = np.inf
-    for count in range(len(sites) + 1) if question.fill_exactly is None else [question.fill_exactly]:
-        for chosen in combinations(sites.site_id, count):
-            opened = sites.site_id.isin(chosen).to_numpy()
-            if sites.cost[opened].sum() > (question.budget or np.inf) or not obeys(question.rules, set(chosen)):
-                continue
-            places = sites.capacity * opened
-            full = {} if question.fill_exactly is None else {"A_eq": loads, "b_eq": places}
-            found = linprog(per_share, np.vstack([loads, shares]), np.r_[places, np.ones(len(cells))], **full)
-            if found.success:
-                best = min(best, found.fun + w2 * sites.risk @ places)
-    return best
 
 
 QUOTAS = (Quota("a", frozenset({"s0", "s1", "s2"}), 2), Quota("b", frozenset({"s2", "s3"}), 1))
@@ -84,7 +38,7 @@ def test_equals_brute_force(seed, question):
     instance = random_instance(seed)
     proof = solve_siting(instance, question, EXACT).proof
     assert proof.status == "optimal" and proof.verified
-    assert proof.objective == pytest.approx(brute_force(instance, question), abs=1e-6)
+    assert proof.objective == pytest.approx(min(every_plan(instance, question).values()), abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(6))

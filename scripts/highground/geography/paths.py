@@ -76,11 +76,11 @@ class RoadGraph:
         arc = np.flatnonzero(np.isfinite(cost))
         tail, head = np.concatenate([from_node[arc], to_node[arc]]), np.concatenate([to_node[arc], from_node[arc]])
         order, size = np.argsort(tail, kind="stable"), len(nodes.x)
-        self._first = np.searchsorted(tail[order], np.arange(size + 1))
-        self._head, self._arc = head[order].astype(np.int64), np.tile(arc, 2)[order]
-        self._cost = np.asarray(cost, dtype=np.float64)[self._arc]
+        first, arc = np.searchsorted(tail[order], np.arange(size + 1)), np.tile(arc, 2)[order]
+        # Where each node's ways out start, and each way's far node, arc and cost.
+        self.adjacency = first, head[order].astype(np.int64), arc, np.asarray(cost, dtype=np.float64)[arc]
         joins = coo_array((np.ones(len(tail)), (tail, head)), shape=(size, size))
-        self._component = connected_components(joins, directed=False)[1].astype(np.int64)
+        self.component = connected_components(joins, directed=False)[1].astype(np.int64)
 
     def trees(
         self, cells: Places, sites: Places, cell: np.ndarray, site: np.ndarray, cell_reach_m: float, site_reach_m: float
@@ -88,14 +88,14 @@ class RoadGraph:
         """A tree for each site that has pairs. The pairs (`cell`, `site`) are ordered by site."""
         size = len(self.nodes.x)
         label, toward, arc = np.full(size, np.inf), np.full(size, -1), np.full(size, -1)
-        graph = (self.nodes.x, self.nodes.y, self.nodes.speed, self._first, self._head, self._arc, self._cost)
+        graph = (self.nodes.x, self.nodes.y, self.nodes.speed, *self.adjacency)
         starts = np.searchsorted(site, np.arange(len(sites.x) + 1))
         for this in np.flatnonzero(np.diff(starts)):
             pairs = slice(starts[this], starts[this + 1])
             own = cell[pairs]
             cost, entry, settled = _search(
                 graph,
-                self._component,
+                self.component,
                 (sites.x[this], sites.y[this], sites.speed[this], float(site_reach_m)),
                 (cells.x[own], cells.y[own], cells.speed[own], float(cell_reach_m)),
                 (label, toward, arc),

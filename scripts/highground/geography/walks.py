@@ -1,12 +1,17 @@
 """The `walks` stage: flood-slowed walking times from cells to the sites within reach."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from highground.geography.along import reaches
+from highground.geography.crossings import Water
 from highground.geography.paths import Places, RoadGraph, crossing_cost, pairs_within
+from highground.sources.rasters import Raster
 from highground.storage.store import Store
 from highground.study.region import Walking
 from highground.workflow.job import Frames, Job
@@ -55,14 +60,28 @@ def timed_graph(ground: Ground, walking: Walking) -> RoadGraph:
     return RoadGraph(nodes, start, end, hours)
 
 
-def walking_times(ground: Ground, sites: pd.DataFrame, walking: Walking) -> pd.DataFrame:
-    """cell_id, site_id, distance_m and hours of each pair within the radius. Hours are infinite with no path."""
+@contextmanager
+def open_water(job: Job) -> Iterator[Water]:
+    """The flood map in the job's options."""
+    layer = job.options[f"region.floods.{job.options['flood']}"]
+    with Raster(layer) as raster:
+        yield Water(raster, layer, job.tables.read("network").crs[0], job.study.walking)
+
+
+def walking_times(ground: Ground, sites: pd.DataFrame, walking: Walking, water: Water | None = None) -> pd.DataFrame:
+    """cell_id, site_id, distance_m and hours of each pair within the radius. Hours are infinite with no path.
+
+    With `water`, depth is read along the way, and otherwise at the ends of each arc.
+    """
     origins, destinations = wading(ground.cells, walking), wading(sites, walking)
     cell, site, distance_m = pairs_within(origins, destinations, walking.radius_m)
-    if ground.nodes.empty:
+    hours = np.full(len(cell), np.inf)
+    if water:
+        for reach in reaches(water, (ground.cells, sites, ground.nodes), ground.arcs, cell, site):
+            hours[reach.pairs] = reach.hours
+    elif ground.nodes.empty:
         hours = crossing_cost(distance_m, origins.speed[cell], destinations.speed[site])
     else:
-        hours = np.full(len(cell), np.inf)
         reach_m = walking.cell_connector_m, walking.site_connector_m
         for tree in timed_graph(ground, walking).trees(origins, destinations, cell, site, *reach_m):
             hours[tree.pairs] = tree.cost
@@ -74,9 +93,12 @@ def walking_times(ground: Ground, sites: pd.DataFrame, walking: Walking) -> pd.D
 
 def build_walks(job: Job) -> Frames:
     ground = read_ground(job.tables)
-    sites = ground.sites.iloc[job.share(range(len(ground.sites)))]
-    pairs = walking_times(ground, sites, job.study.walking)
+    sites = ground.sites.sort_values("x", kind="stable").iloc[job.share(range(len(ground.sites)))]
+    with open_water(job) if job.study.walking.depth == "along" else nullcontext() as water:
+        pairs = walking_times(ground, sites, job.study.walking, water)
     reachable = np.isfinite(pairs.hours)
+    if not job.options.get("planning", True):
+        return {"flood_walks": pairs.loc[reachable, ["cell_id", "site_id", "hours"]].assign(flood=job.options["flood"])}
     counts = reachable.groupby(pairs.site_id).agg(["size", "sum"]).reindex(sites.site_id, fill_value=0)
     access = pd.DataFrame({"cells_in_radius": counts["size"], "cells_without_path": counts["size"] - counts["sum"]})
     return {"walks": pairs[reachable], "site_access": access.assign(usable=counts["sum"] > 0).reset_index()}

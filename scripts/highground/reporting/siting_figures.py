@@ -27,6 +27,8 @@ _MOST_NAMED = 20
 def draw_siting(job: Job) -> None:
     gallery = Gallery.of(job)
     _sweeps(gallery, job.tables)
+    if "siting_floods" in job.tables:
+        _floods(gallery, job.tables.read("siting_floods"))
     if "region" in job.tables:
         atlas = Atlas.of(job.tables)
         _speed(gallery, job.study.walking)
@@ -174,3 +176,17 @@ def _sweeps(gallery: Gallery, tables: Store) -> None:
                 axes.grid(axis="y", color="#EEEEEE")
             panels[0].set(ylabel="Weights (population, shelter, evacuation)", yinverted=True)
             legend_below(figure)
+
+
+def _floods(gallery: Gallery, scores: pd.DataFrame) -> None:
+    plans, floods = list(scores.plan.unique()), list(scores.flood.unique())
+    with gallery.figure("siting_floods", "What each plan loses in each flood", (7, 1.6 + 0.2 * len(scores))) as figure:
+        axes, height = figure.subplots(), 0.8 / len(floods)
+        for number, flood in enumerate(floods):
+            regret = scores[scores.flood == flood].regret
+            bars = axes.barh(np.arange(len(plans)) + number * height, regret, height, label=f"Flood '{flood}'")
+            axes.bar_label(bars, fmt="{:,.1f}", padding=3)
+        axes.set_yticks(np.arange(len(plans)) + 0.4 - height / 2, plans)
+        axes.set(xlabel="Regret: total risk above that flood's best plan", yinverted=True, xmargin=0.12)
+        axes.set_xlim(left=0)
+        legend_below(figure, 4)

@@ -70,6 +70,8 @@ class Walking(Section):
     site_connector_m: Positive
     road_margin_m: NonNegative
     node_square_m: Positive
+    depth: Literal["ends", "along"]
+    wading_limit_m: NonNegative | None
 
 
 class Vulnerability(Section):

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from highground.study.base import Count, Ids, Layer, NonNegative, Positive, Section
+from highground.study.base import Count, Ids, Layer, NonNegative, Positive, Section, Share
 
 
 def _not_all_zero(weights: tuple[float, float, float]) -> tuple[float, float, float]:
@@ -45,4 +45,5 @@ class SitingSweeps(Section):
 class Siting(Section):
     weights: Weights
     compare_sites: Ids | None
+    flood_probabilities: dict[str, Share] | None
     sweeps: SitingSweeps
