@@ -7,8 +7,11 @@ wildcard_constraints:
     part=r"\d+",
 
 
-def stage(name, title, entry=None, threads=1, mem_mb=2000, runtime=15, **declaration):
-    """Adds the rule `<name>_job`, which runs scripts/<entry or name>.py. See Stages.add. `runtime` is in minutes."""
+def stage(name, title, entry=None, threads=1, mem_mb=2000, runtime=15, local=False, **declaration):
+    """Adds the rule `<name>_job`, which runs scripts/<entry or name>.py. See Stages.add. `runtime` is in minutes.
+
+    A `local` job runs on the submit host of a cluster.
+    """
     entry = entry or f"{name}.py"
     with plain_errors(stages.folder):
         this = stages.add(name, title, entry, **declaration)
@@ -28,6 +31,7 @@ def stage(name, title, entry=None, threads=1, mem_mb=2000, runtime=15, **declara
             stage=this,
         log:
             f"logs/{label}.log",
+        localrule: local
         threads: threads
         resources:
             mem_mb=lambda wildcards, attempt: mem_mb * attempt,

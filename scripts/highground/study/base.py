@@ -8,6 +8,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
+from highground.study.open_sources import parse_request
+
 
 def _as_number(value: Any) -> Any:
     if isinstance(value, bool):
@@ -32,10 +34,6 @@ Values = Annotated[list[str | bool], BeforeValidator(_as_list)]
 Ids = Annotated[list[str], BeforeValidator(_as_list)]
 
 
-def is_url(path: str) -> bool:
-    return path.startswith(("http://", "https://"))
-
-
 class Section(BaseModel):
     """A mapping in the study file. Unknown keys are errors."""
 
@@ -47,7 +45,7 @@ class Section(BaseModel):
 class Layer(Section):
     """An input file. A bare path stands for `{path: ...}`."""
 
-    path: str = Field(min_length=1, description="The file. A relative path starts at the study file.")
+    path: str = Field(min_length=1, description="A file, a URL or an [open source](downloads.md).")
     layer: str | None = Field(None, description="The layer or sheet, when the file has several.")
     where: dict[str, Values] = Field({}, description="Keep the rows whose column holds one of these values.")
     crs: str | None = Field(None, description="The coordinate system, when the file states none.")
@@ -70,7 +68,7 @@ class Layer(Section):
     @field_validator("path")
     @classmethod
     def _from_study_folder(cls, path: str, info: ValidationInfo) -> str:
-        if is_url(path) or not info.context:
+        if parse_request(path := path.strip()) or not info.context:
             return path
         return os.path.realpath(info.context["folder"] / Path(path.replace("\\", "/")).expanduser())
 

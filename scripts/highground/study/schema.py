@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from highground.study.base import Count, Positive, Section
+from highground.study.downloads import Downloads, requests_in
 from highground.study.region import Region, Risk, Walking
 from highground.study.siting import Shelters, Siting, Tables
 
@@ -37,6 +38,7 @@ class Study(Section):
     synthetic: bool
     solver: Solver
     jobs: Jobs
+    downloads: Downloads
     shelters: Shelters
     walking: Walking
     risk: Risk
@@ -52,6 +54,16 @@ class Study(Section):
         if not (plain and name[:1].isalnum() and len(name) <= 100):
             raise ValueError("it names a folder, so start with a letter or digit and use only those, spaces and - _ .")
         return name
+
+    @model_validator(mode="after")
+    def _downloads_have_a_boundary(self) -> Self:
+        own = self.region and not any(request.regional for request in requests_in(self.region.boundary))
+        for request in requests_in(self):
+            if request.regional and not own:
+                raise ValueError(
+                    f"{request.text} is cut to `region.boundary`, so give that from a file or geoboundaries:"
+                )
+        return self
 
     @model_validator(mode="after")
     def _models_have_inputs(self) -> Self:

@@ -5,9 +5,10 @@ import hashlib
 import json
 from contextlib import suppress
 from pathlib import Path
-from xml.etree import ElementTree
 
 from highground.assets import PACKAGE
+from highground.errors import InputError
+from highground.sources.vrt import tiles_of
 from highground.storage.files import write_text
 
 _SIDE_SUFFIXES = {".dbf", ".shx", ".prj", ".cpg", ".tfw", ".wld", ".hdr", ".gri", ".dat", ".map", ".id", ".csvt"}
@@ -26,10 +27,9 @@ def with_side_files(path: Path, seen: frozenset[Path] = frozenset()) -> list[Pat
     sides |= {path.with_name(path.name + ending) for ending in _SIDE_ENDINGS}
     files = [path, *sorted(side for side in sides - {path} if side.is_file() and side.stat().st_size)]
     if path.suffix.lower() == ".vrt":
-        with suppress(ElementTree.ParseError):
-            for element in ElementTree.parse(path).iter():
-                if element.tag.lower() in ("sourcefilename", "srcdatasource", "sourcedataset") and element.text:
-                    files += with_side_files(path.parent / element.text.replace("\\", "/"), seen | {path})
+        with suppress(InputError):
+            for tile in tiles_of(path):
+                files += with_side_files(tile, seen | {path})
     return list(dict.fromkeys(files))
 
 

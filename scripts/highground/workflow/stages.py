@@ -8,18 +8,20 @@ from pydantic_core import to_jsonable_python
 
 from highground.assets import PACKAGE, ROOT
 from highground.errors import InputError, InputErrors
-from highground.study.base import is_url, layers_in
+from highground.study.base import layers_in
+from highground.study.downloads import requests_in, with_local_paths
 from highground.study.schema import MODELS, Study
 from highground.study.subset import plain_settings, setting, subset
 from highground.workflow.fingerprints import Fingerprints, with_side_files
 from highground.workflow.stage import Recipe, Stage
 
-TARGETS = ("all", "grid", "walks", "plan", *MODELS)
+TARGETS = ("all", "downloads", "grid", "walks", "plan", *MODELS)
 
 
 class Stages:
     def __init__(self, study: Study, source: Path, folder: Path) -> None:
-        self.study, self.source, self.folder = study, source, folder
+        self.source, self.folder = source, folder
+        self.study, self.requests = with_local_paths(study, folder / "resources"), requests_in(study)
         self.by_name: dict[str, Stage] = {}
         self.targets: dict[str, list[Stage]] = {target: [] for target in TARGETS}
         self.fingerprints = Fingerprints(folder / ".snakemake" / "fingerprints.json")
@@ -32,6 +34,7 @@ class Stages:
         script: str,
         *,
         settings: Sequence[str] = (),
+        untracked: Sequence[str] = (),
         options: Mapping[str, Any] | None = None,
         after: Sequence[str] = (),
         targets: Sequence[str] = (),
@@ -43,6 +46,7 @@ class Stages:
         """Declares a stage.
 
         settings: the dotted study keys that the job may read. The files of any layers in them are tracked.
+        untracked: further keys that it may read, which cannot change its result.
         options: further values for the job, tracked likewise.
         after: stages whose tables it reads, with theirs in turn. Those that this study lacks are passed over.
         targets: the targets that need it. Every stage is part of `all`.
@@ -70,7 +74,7 @@ class Stages:
         recipe = Recipe(values, files, code, {stage.name: stage.recipe.key for stage in direct})
         needed = {earlier.name for stage in direct for earlier in (stage, *stage.upstream)}
         upstream = tuple(stage for stage in self.by_name.values() if stage.name in needed)
-        study, made = subset(self.study, settings), [f"resources/{file}" for file in generates]
+        study, made = subset(self.study, [*settings, *untracked]), [f"resources/{file}" for file in generates]
         stage = Stage(name, title, recipe, study, options, upstream, parts, writes_files, made, missing)
         self.by_name[name] = stage
         for target in ("all", *targets):
@@ -89,6 +93,7 @@ class Stages:
         wanted = self.targets[target] if target in self.targets else [self.by_name[target]]
         if not wanted:
             needs = {"grid": "`region`", "walks": "`region.candidates`", "plan": "a model, such as `siting: {}`"}
+            needs["downloads"] = "a path that is a URL or names a source"
             remedy = f"Add {needs.get(target, f'the section `{target}`')}."
             raise InputError(self.source, "", f"there is nothing for the target '{target}' to build", remedy)
         names = {earlier.name for stage in wanted for earlier in (stage, *stage.upstream)}
@@ -98,7 +103,5 @@ class Stages:
         return needed
 
     def _missing_file(self, key: str, path: str) -> InputError:
-        if is_url(path):
-            return InputError(self.source, key, f"{path} is not a local file", "Download it and give its path.")
         remedy = "Correct the path. A relative path starts at the study file's folder."
         return InputError(self.source, key, f"the file {path} does not exist", remedy)
