@@ -19,6 +19,7 @@ workdir: str(stages.folder)
 
 include: "rules/stage.smk"
 include: "rules/example.smk"
+include: "rules/downloads.smk"
 include: "rules/geography.smk"
 include: "rules/siting.smk"
 include: "rules/targets.smk"

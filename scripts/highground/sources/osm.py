@@ -111,7 +111,7 @@ def _node_batches(path: str) -> Iterator[np.ndarray]:
         yield from _batches_one_by_one(_file(path))
         return
     with Path(path).open("rb") as stream:
-        blocks = _pbf_blocks(stream)
+        blocks = pbf_blocks(stream)
         header, batch = next(blocks, b""), bytearray()
         for block in blocks:
             batch += block
@@ -147,13 +147,16 @@ def _pbf_nodes(data: bytes) -> Iterator[np.ndarray]:
         yield from _batches_one_by_one(source)
 
 
-def _pbf_blocks(stream: BinaryIO) -> Iterator[bytes]:
+def pbf_blocks(stream: BinaryIO) -> Iterator[bytes]:
     """A PBF file is a run of blocks that decode on their own: a length, a header that gives a size, and the data."""
     while length := stream.read(4):
         if int.from_bytes(length) > 65_536:
             raise ValueError("it is not in the PBF format")
         header = stream.read(int.from_bytes(length))
-        yield length + header + stream.read(_data_size(header))
+        data = stream.read(size := _data_size(header))
+        if len(data) < size:
+            raise ValueError("it ends in the middle of a block")
+        yield length + header + data
 
 
 def _data_size(header: bytes) -> int:

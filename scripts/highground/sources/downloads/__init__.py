@@ -1,0 +1,1 @@
+"""Fetches open data into a cache that studies share."""
