@@ -1,0 +1,1 @@
+"""Shelter choice under congestion, after Haghpanah and Foroughi."""
