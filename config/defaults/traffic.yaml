@@ -4,6 +4,7 @@ traffic:                     # needs `network`, and `origins` with `shelters`, o
   max_shelters: null         # the most shelters that may open; null is no limit
   closure_depth_m: 0.3       # roads under deeper water are closed, but not bridges; null closes none
   max_snap_m: 5000           # a point farther than this from every road node is an error
+  snap_detour_m: 150         # a point goes this much farther to avoid a motorway or a stray piece of road
   road_margin_m: 10000       # roads are read this far around the points; null reads the whole file
   b: 0.15                    # a link's time is free-flow time * (1 + b * (volume / capacity) ^ power),
   power: 4                   # with these values where the file gives none

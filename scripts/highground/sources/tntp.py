@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from highground.errors import InputError
-from highground.sources.cells_of_text import _decode as decode
+from highground.limits import TABLE_BYTES
+from highground.sources.text import decode, read_bytes
 
 _LINK_COLUMNS = ("from_node", "to_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll")
 _NEEDED = 5
@@ -53,7 +54,7 @@ class _Header:
 def is_tntp(path: str) -> bool:
     """By its name, or for a .txt file by its first line."""
     if path.lower().endswith((".txt", ".dat")):
-        return decode(path).lstrip().startswith(("<", "~"))
+        return _text(path).lstrip().startswith(("<", "~"))
     return path.lower().endswith(".tntp")
 
 
@@ -108,11 +109,15 @@ def read_nodes(path: str) -> pd.DataFrame:
     return pd.DataFrame(nodes, columns=["line", "node", "x", "y"]).set_index("line")
 
 
+def _text(path: str) -> str:
+    return decode(read_bytes(path, TABLE_BYTES), path)
+
+
 def _split(path: str) -> tuple[_Header, Rows]:
     """The metadata, and the other lines without their comments."""
     entries, rows = {}, []
-    for line, raw in enumerate(re.split(r"\r\n|\r|\n", decode(path)), start=1):
-        text = raw.partition("~")[0].replace("\x1a", "").replace("\ufeff", "").strip()
+    for line, raw in enumerate(_text(path).split("\n"), start=1):
+        text = raw.partition("~")[0].strip()
         if found := _METADATA.match(text):
             entries[" ".join(found[1].upper().split())] = (line, found[2].strip().rstrip(";").strip())
         elif text.replace(";", "").strip():

@@ -43,6 +43,7 @@ class Traffic(Section):
     max_shelters: Count | None
     closure_depth_m: NonNegative | None
     max_snap_m: Positive
+    snap_detour_m: NonNegative
     road_margin_m: Positive | None
     b: NonNegative
     power: NonNegative

@@ -3,15 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 from scipy.special import log_softmax, xlogy
 
+from highground.geography.road_costs import least_costs
 from highground.models.checking import require, require_equal
 from highground.models.traffic.instance import Scenario, Sites, with_slack
 
 _ROUNDING = 1e-10
-_TREES_AT_ONCE = 64
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ def check_equilibrium(
 
     delay = links.free_time * links.b * (volume / links.capacity) ** links.power
     cost = links.free_time + delay + links.fixed
-    least = _least_costs(scenario, cost, starts, ends)
+    least = least_costs(links.tail, links.head, cost, scenario.through, starts, ends)
     require(np.isfinite(least[trips > 0]), "vehicles go where no road leads")
     paid = float(volume @ cost)
     detours = paid - trips[trips > 0] @ least[trips > 0]
@@ -69,20 +67,3 @@ def _check_conservation(
     starting, ending = np.bincount(starts, moving, nodes), np.bincount(ends, moving, nodes)
     require_equal(entering + starting, leaving + ending, "vehicles appear or vanish at a node (6)")
     require_equal(entering[~scenario.through], ending[~scenario.through], "a route passes through a zone")
-
-
-def _least_costs(scenario: Scenario, cost: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """A zone's arrivals end at a copy of it that no link leaves."""
-    nodes = len(scenario.through)
-    arrival = np.arange(nodes) + nodes * ~scenario.through
-    tail, head = scenario.links.tail, arrival[scenario.links.head]
-    by_cost = np.argsort(cost)
-    cheapest = by_cost[np.unique((tail * 2 * nodes + head)[by_cost], return_index=True)[1]]
-    backwards = csr_array((cost[cheapest], (head[cheapest], tail[cheapest])), shape=(2 * nodes, 2 * nodes))
-    roots, root = np.unique(arrival[ends], return_inverse=True)
-    least = np.empty(len(starts))
-    for first in range(0, len(roots), _TREES_AT_ONCE):
-        trees = dijkstra(backwards, indices=roots[first : first + _TREES_AT_ONCE])
-        these = (root >= first) & (root < first + _TREES_AT_ONCE)
-        least[these] = trees[root[these] - first, starts[these]]
-    return np.where(starts == ends, 0, least)

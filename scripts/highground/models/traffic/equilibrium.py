@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from highground.models.proof import Limits
-from highground.models.traffic.instance import Scenario, Sites
+from highground.models.traffic.instance import Links, Scenario, Sites, Trips
 from highground.models.traffic.routes import Graph, Routes, link_volumes, with_shortest
 from highground.models.traffic.shifting import Choice, balance, link_state
 
@@ -158,3 +158,11 @@ def log_shares(cost: np.ndarray, impedance: float) -> np.ndarray:
     """Logit shares along each row, in log-sum-exp form."""
     utility = -impedance * (cost - cost.min(axis=1, keepdims=True, initial=math.inf))
     return utility - np.log(np.exp(utility).sum(axis=1, keepdims=True))
+
+
+def compile_loops() -> None:
+    """Solves a toy, so that no solve's time limit is spent on compiling or loading the loops."""
+    two, node = np.ones(2), np.arange(2)
+    links = Links(node * 0, node * 0 + 1, two, two, two, two, two)
+    scenario = Scenario("", links, two > 0, Trips(node[:0], node[:0], two[:0]), node[:1], two[:1], node[1:], two[1:], 1)
+    Assignment(scenario).solve((0,), Precision(1e-3, 1e-3))

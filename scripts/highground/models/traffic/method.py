@@ -71,7 +71,7 @@ def choose_shelters(
         if best.stranded or _fresh_score(contest, contest.best).fits == best.fits:
             break
     sites = _without_idle(contest, equilibria) if best.fits else contest.best
-    proved = floor is not None and contest.settled
+    proved = floor is not None and contest.settled and all(found.precision.meets(judges[0].goal) for found in equilibria)
     bound = None
     if floor is not None and proved and best.fits:
         bound = _fresh_score(contest, contest.best).time if floor == best else floor.time
