@@ -22,6 +22,7 @@ include: "rules/example.smk"
 include: "rules/downloads.smk"
 include: "rules/geography.smk"
 include: "rules/siting.smk"
+include: "rules/traffic.smk"
 include: "rules/targets.smk"
 
 

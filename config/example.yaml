@@ -19,3 +19,7 @@ shelters:
   budget: 5000000
 siting:
   weights: [0.33, 0.33, 0.33]
+traffic:  # a riverside town, by day, by night, at the weekend and on a holiday
+  network: {path: town_streets.gpkg}
+  origins: {path: town_origins.csv}
+  shelters: {path: town_shelters.csv}

@@ -1,5 +1,7 @@
 """Shelter choice under congestion."""
 
+from highground.study.load import defaults
+
 if study.traffic:
     traffic = study.traffic
     if study.example:
@@ -16,7 +18,10 @@ if study.traffic:
         "traffic_network",
         "Reading the road network and placing the traffic on it",
         settings=[f"traffic.{key}" for key in (*TRAFFIC_FILES, *TRAFFIC_ROADS)],
-        options=closure_options(study),
+        options={
+            "flood": next(iter(study.region.floods.values())) if study.region and not traffic.flood else None,
+            "max_depth_m": study.region.max_depth_m if study.region else defaults()["region"]["max_depth_m"],
+        },
     )
     stage(
         "traffic_plan",

@@ -47,7 +47,9 @@ def write_town_files(valley: Valley, folder: Path) -> None:
 
     lon, lat = lon_lat(*(sites + random.normal(0, 15, sites.shape)).T)
     shelters = pd.DataFrame({"shelter_id": range(1, len(sites) + 1), "name": list(_EXITS), "capacity": _PLACES})
-    shelters.assign(lon=lon.round(6), lat=lat.round(6), synthetic=True).to_csv(folder / "town_shelters.csv", index=False)
+    shelters.assign(lon=lon.round(6), lat=lat.round(6), synthetic=True).to_csv(
+        folder / "town_shelters.csv", index=False
+    )
 
     # The lowest corners that cars can still leave are evacuated.
     dry = corners[_joined_to_the_hills(valley, corners)]
@@ -58,7 +60,9 @@ def write_town_files(valley: Valley, folder: Path) -> None:
     origins = []
     for scenario, (total, share) in _SCENARIOS.items():
         vehicles = random.multinomial(total, share * downtown / downtown.sum() + (1 - share) * homes / homes.sum())
-        origins.append(pd.DataFrame({"scenario": scenario, "lon": lon.round(6), "lat": lat.round(6), "vehicles": vehicles}))
+        origins.append(
+            pd.DataFrame({"scenario": scenario, "lon": lon.round(6), "lat": lat.round(6), "vehicles": vehicles})
+        )
     pd.concat(origins).assign(synthetic=True).to_csv(folder / "town_origins.csv", index=False)
 
 

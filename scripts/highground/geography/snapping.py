@@ -36,7 +36,9 @@ class Snapper:
             raise places.error(unplaced.idxmax(), "road lines have no node numbers", "Give lon and lat instead.")
         if (unknown := ~by_point & ~rows.node.isin(self.nodes.index)).any():
             problem = f"unknown node {listing(rows.node[unknown].unique())}"
-            raise places.error(unknown.idxmax(), problem, f"Name a node that is on a road of {self.traffic.network.path}.")
+            raise places.error(
+                unknown.idxmax(), problem, f"Name a node that is on a road of {self.traffic.network.path}."
+            )
         if by_point.any():
             points = Places(places.path, rows[by_point])
             rows.loc[by_point, "node"], rows.loc[by_point, "snap_m"] = self._nearest(points, good)
@@ -55,7 +57,9 @@ class Snapper:
             farther_m, other = KDTree(nodes[["x", "y"]].iloc[better]).query(xy)
             nearest = np.where(farther_m <= distance_m + self.traffic.snap_detour_m, better[other], nearest)
         found = nodes.iloc[nearest]
-        snap_m = Geod(ellps="WGS84").inv(*(each[axis].to_numpy() for each in (rows, found) for axis in ("lon", "lat")))[2]
+        snap_m = Geod(ellps="WGS84").inv(*(each[axis].to_numpy() for each in (rows, found) for axis in ("lon", "lat")))[
+            2
+        ]
         if (far := snap_m > self.traffic.max_snap_m).any():
             remedy = "Check that longitude and latitude are not swapped, or raise traffic.max_snap_m."
             raise points.error(rows.index[far][0], f"the nearest road node is {snap_m[far][0]:,.0f} m away", remedy)

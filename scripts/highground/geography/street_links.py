@@ -32,7 +32,10 @@ def street_links(streets: Streets, nodes: pd.DataFrame, kept: np.ndarray) -> pd.
     points = nodes.loc[node[np.concatenate([start, last])[order]], ["x", "y"]].to_numpy()
     shapes = shapely.linestrings(points, indices=members[order])
     roads, links = streets.roads.iloc[road[first]].reset_index(drop=True), []
-    for way, tail, head, shape in (("forward", first, last, shapes), ("backward", last, first, shapely.reverse(shapes))):
+    for way, tail, head, shape in (
+        ("forward", first, last, shapes),
+        ("backward", last, first, shapely.reverse(shapes)),
+    ):
         one_way = roads[["name", "road_class", "bridge", "b", "power"]].assign(
             from_node=node[tail],
             to_node=node[head],

@@ -54,7 +54,9 @@ def _positions(layer: Layer, numbers: pd.Index) -> tuple[np.ndarray, CRS | None]
     if Path(layer.path).suffix.lower() == ".tntp":
         rows = tntp.read_nodes(layer.path)
         x, y = rows.x, rows.y
-        degrees = x.abs().max() <= 180 and y.abs().max() <= 90 and max(x.max() - x.min(), y.max() - y.min()) <= _MOST_DEGREES
+        degrees = (
+            x.abs().max() <= 180 and y.abs().max() <= 90 and max(x.max() - x.min(), y.max() - y.min()) <= _MOST_DEGREES
+        )
         crs = layer_crs(layer, WGS84) if layer.crs or degrees else None
     else:
         points = read_vector(layer, WGS84)

@@ -22,6 +22,7 @@ from highground.study.traffic import Traffic
 from highground.workflow.job import Frames, Job, present
 
 _HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0}
+_TNTP_OPTIONS = {"time_unit", "distance_weight", "toll_weight"}
 _GOOD = {"origins": "good_start", "shelters": "good_end", "starts": "good_start", "ends": "good_end"}
 
 
@@ -30,7 +31,9 @@ def build_traffic_network(job: Job) -> Frames:
     places = _read_places(traffic)
     from_tntp = is_tntp(traffic.network.path)
     nodes, links, crs, places = (_from_tntp if from_tntp else _from_streets)(job, places)
-    nodes = nodes.loc[np.union1d(links[["from_node", "to_node"]], _used_nodes(places)), ["through", "lon", "lat", "x", "y"]]
+    nodes = nodes.loc[
+        np.union1d(links[["from_node", "to_node"]], _used_nodes(places)), ["through", "lon", "lat", "x", "y"]
+    ]
     links["link"] = np.arange(1, len(links) + 1)
     unit = traffic.network.time_unit if from_tntp else "h"
     about = {"time_unit": unit, "unit_hours": _HOURS[unit], "crs": crs and crs.to_string(), "nodes": len(nodes)}
@@ -45,12 +48,21 @@ def build_traffic_network(job: Job) -> Frames:
         _require_shelter(job, nodes, links, places["origins"], places["shelters"])
         origins = places["origins"].rows.rename_axis("line").reset_index()
         frames["traffic_origins"] = origins[["line", "scenario", "node", "vehicles", "lon", "lat", "snap_m"]]
-        frames["traffic_sites"] = places["shelters"].rows[["shelter_id", "name", "node", "capacity", "lon", "lat", "snap_m"]]
+        frames["traffic_sites"] = places["shelters"].rows[
+            ["shelter_id", "name", "node", "capacity", "lon", "lat", "snap_m"]
+        ]
     if "starts" in places:
         frames["traffic_background"] = _drivable_trips(job, nodes, links, places["starts"], places["ends"])
-    for kind, word in (("origins", "Origins"), ("shelters", "Shelters"), ("starts", "Trip starts"), ("ends", "Trip ends")):
+    for kind, word in (
+        ("origins", "Origins"),
+        ("shelters", "Shelters"),
+        ("starts", "Trip starts"),
+        ("ends", "Trip ends"),
+    ):
         if kind in places and (snap_m := places[kind].rows.snap_m).max() >= 0.5:
-            job.notice(f"{word} moved to a road node by {snap_m.mean():,.0f} m on average, and {snap_m.max():,.0f} m at most.")
+            job.notice(
+                f"{word} moved to a road node by {snap_m.mean():,.0f} m on average, and {snap_m.max():,.0f} m at most."
+            )
     return frames
 
 
@@ -69,7 +81,9 @@ def _used_nodes(places: Mapping[str, Places]) -> np.ndarray:
     return np.concatenate([each.rows.node for each in places.values()])
 
 
-def _from_tntp(job: Job, places: Mapping[str, Places]) -> tuple[pd.DataFrame, pd.DataFrame, CRS | None, dict[str, Places]]:
+def _from_tntp(
+    job: Job, places: Mapping[str, Places]
+) -> tuple[pd.DataFrame, pd.DataFrame, CRS | None, dict[str, Places]]:
     traffic = present(job.study.traffic)
     if traffic.flood:
         problem = "a TNTP network has neither its roads' courses nor its bridges, so a flood map cannot close them"
@@ -78,12 +92,17 @@ def _from_tntp(job: Job, places: Mapping[str, Places]) -> tuple[pd.DataFrame, pd
         job.notice("No road is closed by the flood map, because a TNTP network has neither road courses nor bridges.")
     nodes, links, crs = tntp_network(traffic)
     snapper = Snapper(traffic, nodes, crs, numbered=True)
-    return nodes, links.assign(closed=False), crs, {kind: snapper.snap(each, _GOOD[kind]) for kind, each in places.items()}
+    return (
+        nodes,
+        links.assign(closed=False),
+        crs,
+        {kind: snapper.snap(each, _GOOD[kind]) for kind, each in places.items()},
+    )
 
 
 def _from_streets(job: Job, places: Mapping[str, Places]) -> tuple[pd.DataFrame, pd.DataFrame, CRS, dict[str, Places]]:
     traffic = present(job.study.traffic)
-    if misplaced := sorted({"time_unit", "distance_weight", "toll_weight"} & traffic.network.model_fields_set):
+    if misplaced := list(traffic.network.model_dump(include=_TNTP_OPTIONS, exclude_defaults=True)):
         problem = f"{listing(misplaced)} is for TNTP files, and this is not one"
         raise InputError("The study", "traffic.network", problem, "Remove it. Times on roads are in hours.")
     if traffic.nodes:
@@ -99,9 +118,11 @@ def _from_streets(job: Job, places: Mapping[str, Places]) -> tuple[pd.DataFrame,
     if flood and depth_m is not None and (ground := ~links.bridge).any():
         shapes = links["shape"][ground].to_numpy()
         links.loc[ground, "closed"], covered = under_water(shapes, crs, flood, depth_m, job.options["max_depth_m"])
-        job.notice(f"{links.closed.sum():,} of {len(links):,} road links are under more than {depth_m:g} m of water, and closed.")
+        job.notice(f"{links.closed.sum():,} of {len(links):,} road links are closed, being over {depth_m:g} m deep.")
         if covered < 0.99:
-            job.notice(f"The flood map covers {covered:.0%} of the road network's extent. Roads beyond it count as dry.")
+            job.notice(
+                f"The flood map covers {covered:.0%} of the road network's extent. Roads beyond it count as dry."
+            )
     return nodes, links, crs, snapped
 
 
@@ -115,7 +136,9 @@ def _box_around(places: Mapping[str, Places], margin_m: float | None) -> Box | N
 
 
 def _joined(nodes: pd.DataFrame, links: pd.DataFrame, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    tail, head, first, last = (nodes.index.get_indexer(pd.Index(each)) for each in (links.from_node, links.to_node, starts, ends))
+    tail, head, first, last = (
+        nodes.index.get_indexer(pd.Index(each)) for each in (links.from_node, links.to_node, starts, ends)
+    )
     return np.isfinite(least_costs(tail, head, np.ones(len(links)), nodes.through.to_numpy(), first, last))
 
 
@@ -124,7 +147,9 @@ def _require_shelter(job: Job, nodes: pd.DataFrame, links: pd.DataFrame, origins
     starts, start = np.unique(rows.node, return_inverse=True)
 
     def reaches(usable: pd.DataFrame) -> np.ndarray:
-        return _joined(nodes, usable, starts.repeat(len(sites)), np.tile(sites.node, len(starts))).reshape(len(starts), -1)
+        return _joined(nodes, usable, starts.repeat(len(sites)), np.tile(sites.node, len(starts))).reshape(
+            len(starts), -1
+        )
 
     joined = reaches(links[~links.closed])
     if (cut_off := ~joined.any(axis=1)).any():
@@ -133,7 +158,7 @@ def _require_shelter(job: Job, nodes: pd.DataFrame, links: pd.DataFrame, origins
         remedy = "Check the roads and one-way streets around it, or add a shelter that it can reach."
         if reaches(links).any(axis=1)[start[cut_off[start]][0]]:
             problem += ", because the flood closes its roads"
-            remedy = "Add a shelter that it can reach, remove it, or set traffic.closure_depth_m to null if people leave first."
+            remedy = "Remove it, add a shelter nearby, or set traffic.closure_depth_m to null if people leave first."
         if len(stranded) > 1:
             problem += f"; nor do those in {rows.index.name} {listing(stranded.index[1:], 20)}".replace("'", "")
         raise origins.error(stranded.index[0], problem, remedy)

@@ -72,7 +72,9 @@ def _maps(gallery: Gallery, tables: Store, shown: pd.DataFrame) -> None:
         legend_below(figure, 3 if len(shown) == 1 else 5)
     if not evacuating:
         return
-    origins = tables.query("SELECT scenario, node, sum(vehicles) AS vehicles FROM traffic_origins GROUP BY ALL ORDER BY ALL")
+    origins = tables.query(
+        "SELECT scenario, node, sum(vehicles) AS vehicles FROM traffic_origins GROUP BY ALL ORDER BY ALL"
+    )
     with gallery.figure("traffic_shelter_loads", "Vehicles at each shelter", roads.size(*_grid(shown))) as figure:
         for axes, key in _panels(figure, shown):
             roads.origins(roads.base(axes), origins[origins.scenario == key["scenario"]], origins.vehicles.max())
@@ -95,7 +97,9 @@ def _bottlenecks(gallery: Gallery, tables: Store, shown: pd.DataFrame) -> None:
 
 
 def _convergence(gallery: Gallery, tables: Store, shown: pd.DataFrame) -> None:
-    search = tables.read("traffic_search").merge(tables.query("SELECT DISTINCT run, sets_solved AS last FROM traffic_runs"))
+    search = tables.read("traffic_search").merge(
+        tables.query("SELECT DISTINCT run, sets_solved AS last FROM traffic_runs")
+    )
     search = search[search.overflow == 0]
     with gallery.figure("traffic_convergence", "Convergence", (10 if len(search) else 6, 3.9)) as figure:
         panels = figure.subplots(1, 2 if len(search) else 1, squeeze=False)[0]
@@ -108,7 +112,9 @@ def _convergence(gallery: Gallery, tables: Store, shown: pd.DataFrame) -> None:
             colour = {"color": "black"} if run == "base" else {}
             sets = [*steps.sets_solved, steps["last"].iloc[0]]
             panels[1].step(sets, [*100 * above, 0], where="post", marker=".", label=run, **colour)
-            panels[1].set(title="The search for shelters", xlabel="Sets solved", ylabel="Time above the final plan's (%)")
+            panels[1].set(
+                title="The search for shelters", xlabel="Sets solved", ylabel="Time above the final plan's (%)"
+            )
         for axes in panels:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
             axes.legend(axes.lines, [line.get_label() for line in axes.lines])
@@ -128,12 +134,16 @@ def _table_one(gallery: Gallery, tables: Store, runs: pd.DataFrame) -> None:
             cells = [*loads.iloc[number], run.vehicle_hours, run.final_evacuation_min]
             for column, value in enumerate(cells):
                 colour = "white" if column < len(sites) and value > 1.3 * sites.capacity.iloc[column] else "black"
-                axes.text(column, number, "–" if pd.isna(value) else f"{value:,.0f}", ha="center", va="center", color=colour)
+                axes.text(
+                    column, number, "–" if pd.isna(value) else f"{value:,.0f}", ha="center", va="center", color=colour
+                )
         names = [*sites["name"], "Total time (veh-h)", "Last arrival (min)"]
         axes.set_xticks(range(len(names)), [textwrap.fill(name, 11, max_lines=3, placeholder="…") for name in names])
         labels = [_heading(run) for _, run in runs.iterrows()]
         axes.set_yticks(range(len(runs)), labels)
         axes.set_xlim(-0.5, len(names) - 0.5)
-        axes.set_xlabel("A dash is a closed site. Darker is fuller." + f" {left_out} quieter sites are left out." * bool(left_out))
+        axes.set_xlabel(
+            "A dash is a closed site. Darker is fuller." + f" {left_out} quieter sites are left out." * bool(left_out)
+        )
         axes.tick_params(length=0, labeltop=True, labelbottom=False, labelsize=8)
         axes.spines[:].set_visible(False)

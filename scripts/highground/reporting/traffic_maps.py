@@ -47,7 +47,9 @@ class RoadMap:
         if "traffic_shapes" in tables:
             shapes = shapely.from_wkt(tables.read("traffic_shapes").wkt.to_numpy())
         else:
-            shapes = shapely.linestrings(np.stack([positions.loc[links[end]] for end in ("from_node", "to_node")], axis=1))
+            shapes = shapely.linestrings(
+                np.stack([positions.loc[links[end]] for end in ("from_node", "to_node")], axis=1)
+            )
         # The view is on the part of the network that is in use.
         used = "SELECT link FROM traffic_flows WHERE vehicles >= 0.5"
         shown = shapes[links.index.isin(tables.query(used).link)]
@@ -61,7 +63,9 @@ class RoadMap:
     def size(self, columns: int, rows: int) -> tuple[float, float]:
         left, bottom, right, top = self.bounds
         width = 7.5 if columns == 1 else 11
-        return width, 1.3 + rows * (0.3 + float(np.clip((top - bottom) / (right - left or 1), 0.3, 1.1)) * width / columns)
+        return width, 1.3 + rows * (
+            0.3 + float(np.clip((top - bottom) / (right - left or 1), 0.3, 1.1)) * width / columns
+        )
 
     def base(self, axes: Axes) -> Axes:
         _lines(axes, self.shapes[~self.closed], color="#CCCCCC", linewidth=0.5, label="Road")
@@ -98,10 +102,15 @@ class RoadMap:
             axes.scatter(opened.x, opened.y, 45, BLUE, marker="^", edgecolors="white", zorder=5, label="Open shelter")
             return
         scale, over = 330 / max(opened.capacity.max(), opened.vehicles.max()), opened.vehicles > opened.capacity + 0.01
-        for rows, colour, label in ((opened[~over], BLUE, "Vehicles that arrive"), (opened[over], VERMILION, "Overflowing")):
+        for rows, colour, label in (
+            (opened[~over], BLUE, "Vehicles that arrive"),
+            (opened[over], VERMILION, "Overflowing"),
+        ):
             if len(rows):
                 axes.scatter(rows.x, rows.y, scale * rows.vehicles, colour, linewidths=0, zorder=4, label=label)
-        axes.scatter(opened.x, opened.y, scale * opened.capacity, "none", edgecolors="black", zorder=5, label="Capacity")
+        axes.scatter(
+            opened.x, opened.y, scale * opened.capacity, "none", edgecolors="black", zorder=5, label="Capacity"
+        )
         for _, site in opened.nlargest(_MOST_NAMED, "vehicles").iterrows():
             axes.annotate(
                 f"{site['name']:.28}\n{site.vehicles:,.0f}",

@@ -52,19 +52,27 @@ def read_streets(traffic: Traffic, box: Box | None, notice: Notice) -> Streets:
     access = pd.concat([_tag(lines, key) for key in _ACCESS], axis="columns").bfill(axis="columns").iloc[:, 0]
     driven = (kind.notna() & ~access.isin(("no", "private")) & (_tag(lines, "area") != "yes")).to_numpy()
     if not driven.any():
-        remedy = "Check that it is the right file, that longitude and latitude are not swapped, and traffic.road_classes."
+        remedy = (
+            "Check that it is the right file, that longitude and latitude are not swapped, and traffic.road_classes."
+        )
         raise InputError(path, "", "it has no road for cars" + " near the origins and shelters" * bool(box), remedy)
     lines = lines[driven]
     roads = _roads(traffic, lines, kind[driven], notice).reset_index(drop=True)
     points, road = shapely.get_coordinates(lines.geometry.to_numpy(), return_index=True)
     # Lines join where they share a vertex, to OpenStreetMap's own precision of about a centimetre.
-    node = np.concatenate(list(lines.nodes)) if numbered else np.unique(points.round(7) @ [1, 1j], return_inverse=True)[1]
-    return Streets(roads, pd.DataFrame({"road": road, "node": node, "lon": points[:, 0], "lat": points[:, 1]}), numbered)
+    node = (
+        np.concatenate(list(lines.nodes)) if numbered else np.unique(points.round(7) @ [1, 1j], return_inverse=True)[1]
+    )
+    return Streets(
+        roads, pd.DataFrame({"road": road, "node": node, "lon": points[:, 0], "lat": points[:, 1]}), numbered
+    )
 
 
 def _osm_lines(traffic: Traffic, box: Box | None) -> gpd.GeoDataFrame:
     layer, driven = traffic.network, {name for name, given in traffic.road_classes.items() if given}
-    ways = read_ways(layer.path, list(dict.fromkeys([*_TAGS, *layer.where])), box, keep=lambda way: way["highway"] in driven)
+    ways = read_ways(
+        layer.path, list(dict.fromkeys([*_TAGS, *layer.where])), box, keep=lambda way: way["highway"] in driven
+    )
     return apply_where(layer.path, ways.set_index("osm_id").rename_axis("way"), layer.where)
 
 
@@ -95,7 +103,9 @@ def _classes(traffic: Traffic, lines: pd.DataFrame, notice: Notice) -> pd.Series
     kind, classes = _tag(lines, "highway"), {name.lower(): name for name in traffic.road_classes}
     if (unknown := ~kind.isin(classes)).any():
         names = f" ({listing(kind[unknown].dropna().unique(), 4)})" if kind[unknown].notna().any() else ""
-        notice(f"{unknown.sum():,} roads are of no class in traffic.road_classes{names}, and count as '{_OTHER_CLASS}'.")
+        notice(
+            f"{unknown.sum():,} roads are of no class in traffic.road_classes{names}, and count as '{_OTHER_CLASS}'."
+        )
     kind = kind.map(classes).where(~unknown, _OTHER_CLASS)
     return kind.where(kind.isin([name for name, given in traffic.road_classes.items() if given]))
 
@@ -111,7 +121,9 @@ def _roads(traffic: Traffic, lines: pd.DataFrame, kind: pd.Series, notice: Notic
         return column(traffic.network.path, lines[~lines.index.duplicated()], name, field).reindex(lines.index)
 
     direction, bridge = _direction(traffic.network.path, lines, kind, notice), _tag(lines, "bridge")
-    unnamed = "unnamed " + kind.replace(_OTHER_CLASS, "") + f" road ({lines.index.name} " + lines.index.astype(str) + ")"
+    unnamed = (
+        "unnamed " + kind.replace(_OTHER_CLASS, "") + f" road ({lines.index.name} " + lines.index.astype(str) + ")"
+    )
     roads = pd.DataFrame({"road_class": kind, "bridge": bridge.notna() & ~bridge.isin(_NO)})
     roads["name"] = _text(lines, "name").fillna(_text(lines, "ref")).fillna(unnamed.str.replace("  ", " "))
     for name in ("b", "power"):

@@ -131,7 +131,11 @@ def _link(path: str, line: int, text: str) -> list[float]:
     if len(words) < _NEEDED or rest.replace(";", "").strip():
         remedy = "Give one link a line: from, to, capacity, length, free-flow time, then B, power, speed and toll."
         raise InputError(path, f"line {line}", f"'{text + _ + rest:.60}' is not a link", remedy)
-    if "\t" in text and not all(cell.strip() for cell in text.strip().split("\t")) and len(words) < len(_LINK_COLUMNS) + 1:
+    if (
+        "\t" in text
+        and not all(cell.strip() for cell in text.strip().split("\t"))
+        and len(words) < len(_LINK_COLUMNS) + 1
+    ):
         raise InputError(path, f"line {line}", "a value is empty", "Fill it in, so that the columns keep their places.")
     values = [_node(path, line, word) for word in words[:2]] + [_number(path, line, word) for word in words[2:9]]
     if values[2] <= 0:

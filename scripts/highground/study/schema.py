@@ -8,6 +8,7 @@ from highground.study.base import Count, Positive, Section
 from highground.study.downloads import Downloads, requests_in
 from highground.study.region import Region, Risk, Walking
 from highground.study.siting import Shelters, Siting, Tables
+from highground.study.traffic import Traffic
 
 MODELS = ("siting", "behaviour", "housing", "backup", "traffic")
 # These take their defaults only when the study has them.
@@ -46,6 +47,7 @@ class Study(Section):
     region: Region | None = None
     tables: Tables | None = None
     siting: Siting | None = None
+    traffic: Traffic | None = None
 
     @field_validator("name")
     @classmethod

@@ -38,5 +38,7 @@ def solve_runs(inputs: Inputs, traffic: Traffic, limits: Limits) -> list[Run]:
     for name, panel in ({judge.scenario.name: [judge] for judge in judges} | {"base": judges}).items():
         limits, hints = limits.restarted(), [run.choice.sites for run in runs]
         choice = choose_shelters(panel, traffic.max_shelters, traffic.search, limits, hints)
-        runs.append(checked_run(name, inputs, [judge.scenario for judge in panel], choice, traffic.max_shelters, limits))
+        runs.append(
+            checked_run(name, inputs, [judge.scenario for judge in panel], choice, traffic.max_shelters, limits)
+        )
     return runs

@@ -67,7 +67,9 @@ class Bounds:
         if (missing := scenario.vehicles.sum() - with_slack(places).sum()) > 0:
             return Score(0.0, max(round(missing, 2), _LEAST_OVERFLOW), 0.0)
         nearest = self._fastest[:, chosen].min(axis=1, keepdims=True)
-        most, least = (np.exp(-scenario.impedance * (cost[:, chosen] - nearest)) for cost in (self._fastest, self._slowest))
+        most, least = (
+            np.exp(-scenario.impedance * (cost[:, chosen] - nearest)) for cost in (self._fastest, self._slowest)
+        )
         # The last term covers what the subtraction loses to rounding.
         share = least / (least + (most.sum(axis=1, keepdims=True) - most) + 1e-12)
         if (scenario.vehicles @ share > with_slack(places)).any():

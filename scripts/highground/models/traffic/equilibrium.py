@@ -52,7 +52,7 @@ class Equilibrium:
 
 
 class Assignment:
-    """Finds one scenario's equilibrium for any set of shelters. Its pairs are the background's, then origins by sites."""
+    """Finds a scenario's equilibrium for any set of shelters. Pairs are the background's, then origins by sites."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -94,11 +94,17 @@ class Assignment:
                 sent, total = flows[self.pairs], float(volume @ time)
                 return Equilibrium(sites, volume, sent, least[self.pairs], total, excess, routes, history)
             split = pairs[(routes.last - routes.first)[pairs] > 1]
-            excess_goal, share_goal = max(_LEFT * excess, 0.2 * goal.gap * paid), max(_LEFT * share_error, 0.2 * goal.share)
+            excess_goal, share_goal = (
+                max(_LEFT * excess, 0.2 * goal.gap * paid),
+                max(_LEFT * share_error, 0.2 * goal.share),
+            )
             sweep = (routes, split, choice, excess_goal, share_goal, goal.gap / 100, _SWEEPS)
             if not balance(self._state, volume, *sweep):
                 before = routes.flow.copy()
-                if not balance(self._state, self._volume(routes, before), *sweep) and len(history) > _ROUNDS_BEFORE_LEAPS:
+                if (
+                    not balance(self._state, self._volume(routes, before), *sweep)
+                    and len(history) > _ROUNDS_BEFORE_LEAPS
+                ):
                     self._leap(routes, pairs, routes.flow - before)
 
     def _volume(self, routes: Routes, flow: np.ndarray) -> np.ndarray:
@@ -132,7 +138,7 @@ class Assignment:
         routes.flow[:] = best
 
     def _first_routes(self, pairs: np.ndarray, choice: Choice, start: Equilibrium | None) -> Routes:
-        """The start's routes to the sites that stay open. Vehicles that have none take the shortest, by logit shares."""
+        """The start's routes to the sites that stay open. Other vehicles take the shortest, by logit shares."""
         links = self.scenario.links
         old = start.routes if start else Routes.none(len(self._origin))
         cost = links.time(start.volume if start else np.zeros(len(links.tail))) + links.fixed

@@ -92,7 +92,10 @@ class Judge:
         loads = np.concatenate([found.loads, found.volume])
         limits = np.concatenate([scenario.places, scenario.link_limits])
         overflow, least = (round(float(excess(loads * part, limits).sum()), 2) for part in (1, 1 - level.load_error))
-        score, hope = Score(0.0, overflow, found.total_time), Score(0.0, least, found.total_time * (1 - level.time_error))
+        score, hope = (
+            Score(0.0, overflow, found.total_time),
+            Score(0.0, least, found.total_time * (1 - level.time_error)),
+        )
         self._verdicts[found.sites] = Verdict(number, score, hope, found.precision.meets(level.goal))
 
 

@@ -71,7 +71,9 @@ def choose_shelters(
         if best.stranded or _fresh_score(contest, contest.best).fits == best.fits:
             break
     sites = _without_idle(contest, equilibria) if best.fits else contest.best
-    proved = floor is not None and contest.settled and all(found.precision.meets(judges[0].goal) for found in equilibria)
+    proved = (
+        floor is not None and contest.settled and all(found.precision.meets(judges[0].goal) for found in equilibria)
+    )
     bound = None
     if floor is not None and proved and best.fits:
         bound = _fresh_score(contest, contest.best).time if floor == best else floor.time
@@ -101,4 +103,6 @@ def _without_idle(contest: Contest, equilibria: Sequence[Equilibrium]) -> Sites:
     for judge in contest.judges:
         judge.equilibrium(sites)
     score = _fresh_score(contest, sites)
-    return sites if score.fits and score.time <= contest.best_score.time * (1 + contest.limits.gap / 10) else contest.best
+    return (
+        sites if score.fits and score.time <= contest.best_score.time * (1 + contest.limits.gap / 10) else contest.best
+    )

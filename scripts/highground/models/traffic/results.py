@@ -34,12 +34,18 @@ def _run_frames(inputs: Inputs, run: Run) -> Iterator[tuple[str, pd.DataFrame]]:
     volume = np.zeros(len(inputs.links))
     volume[~inputs.links.closed] = np.mean([outcome.equilibrium.volume for outcome in run.outcomes], axis=0)
     yield "flows", inputs.links[["link", "from_node", "to_node"]].assign(vehicles=volume)
-    steps = [(sets, score.time * inputs.unit_hours, score.overflow) for sets, score in run.choice.progress if not score.stranded]
+    steps = [
+        (sets, score.time * inputs.unit_hours, score.overflow)
+        for sets, score in run.choice.progress
+        if not score.stranded
+    ]
     if steps:
         yield "search", pd.DataFrame(steps, columns=["sets_solved", "vehicle_hours", "overflow"])
     for outcome in run.outcomes:
         loads, history = _link_loads(inputs, outcome), outcome.equilibrium.history
-        busiest = loads.sort_values("saturation", ascending=False, kind="stable").drop_duplicates("name").head(_BOTTLENECKS)
+        busiest = (
+            loads.sort_values("saturation", ascending=False, kind="stable").drop_duplicates("name").head(_BOTTLENECKS)
+        )
         frames = {
             "runs": _table_one(inputs, run, outcome, loads),
             "link_loads": loads,
@@ -47,7 +53,9 @@ def _run_frames(inputs: Inputs, run: Run) -> Iterator[tuple[str, pd.DataFrame]]:
                 rank=np.arange(1, len(busiest) + 1)
             ),
             "overflows": outcome.overflows,
-            "convergence": pd.DataFrame(history, columns=["gap", "share_error"]).assign(round=np.arange(1, len(history) + 1)),
+            "convergence": pd.DataFrame(history, columns=["gap", "share_error"]).assign(
+                round=np.arange(1, len(history) + 1)
+            ),
         }
         if run.choice.sites:
             frames |= {"shelters": _shelters(inputs, run, outcome), "trips": _trips(inputs, outcome)}

@@ -96,9 +96,10 @@ def _stranding(inputs: Inputs, scenarios: Sequence[Scenario], choice: Choice, at
     least = least_costs(first.links.tail, first.links.head, first.links.free_time, first.through, *pairs)
     stranded = origins[np.isinf(least).reshape(len(origins), -1).all(axis=1)]
     require(len(stranded) > 0, "it was refused although every origin reaches a shelter")
+    names = listing(inputs.sites["name"].iloc[list(choice.sites)])
     return (
         f"{_none_of(choice)} can be reached from every origin, with traffic.max_shelters at {at_most}. The least bad "
-        f"set ({listing(inputs.sites['name'].iloc[list(choice.sites)])}) strands node {listing(inputs.nodes.index[stranded])}"
+        f"set ({names}) strands node {listing(inputs.nodes.index[stranded])}"
     )
 
 

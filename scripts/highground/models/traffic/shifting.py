@@ -150,7 +150,7 @@ def _balance_routes(state: np.ndarray, routes: Routes, pairs: np.ndarray, small:
 def _balance_shelters(
     state: np.ndarray, routes: Routes, choice: Choice, small: float, differing: np.ndarray
 ) -> tuple[float, float]:
-    """Trades between each origin's busiest shelter and its others. Returns the excess cost and the worst share error."""
+    """Trades between each origin's busiest shelter and its others. Returns the excess cost and worst share error."""
     first, last, _, _, flow = routes
     pairs, vehicles, impedance = choice
     sent = np.empty(pairs.shape[1])

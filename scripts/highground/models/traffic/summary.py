@@ -26,8 +26,12 @@ def summary_lines(inputs: Inputs, runs: list[Run], frames: Frames) -> list[str]:
         proof = base.proof.in_words()
     else:
         trips = inputs.scenarios[0].background.vehicles.sum()
-        lines = [f"The {trips:,.0f} trips take {totals.vehicle_hours.iloc[0]:,.0f} vehicle-hours. No shelter is chosen."]
-        proof = f"The traffic is re-checked, and in equilibrium to a relative gap of {totals.equilibrium_gap.iloc[0]:.1e}."
+        lines = [
+            f"The {trips:,.0f} trips take {totals.vehicle_hours.iloc[0]:,.0f} vehicle-hours. No shelter is chosen."
+        ]
+        proof = (
+            f"The traffic is re-checked, and in equilibrium to a relative gap of {totals.equilibrium_gap.iloc[0]:.1e}."
+        )
     if totals.highest_saturation.max() > 0:
         worst = rows("traffic_bottlenecks").nlargest(1, "saturation").iloc[0]
         when = f" ({worst.scenario})" * (len(inputs.scenarios) > 1)
@@ -38,7 +42,9 @@ def summary_lines(inputs: Inputs, runs: list[Run], frames: Frames) -> list[str]:
 
 
 def _decision(inputs: Inputs, runs: list[Run], totals: pd.DataFrame, shelters: pd.DataFrame) -> list[str]:
-    opened = shelters[shelters.open].groupby(["shelter_id", "name", "capacity"], sort=False).vehicles.max().reset_index()
+    opened = (
+        shelters[shelters.open].groupby(["shelter_id", "name", "capacity"], sort=False).vehicles.max().reset_index()
+    )
     several, hours = len(inputs.scenarios) > 1, totals.vehicle_hours.mean()
     driving = f"{hours:,.{0 if hours >= 10 else 1}f} vehicle-hours of driving"
     driving += ", background traffic included" * bool(len(inputs.scenarios[0].background.vehicles))
@@ -58,7 +64,9 @@ def _decision(inputs: Inputs, runs: list[Run], totals: pd.DataFrame, shelters: p
     lines.append("With these shelters:")
     for run, end, shared in list(zip(runs, ends, totals.vehicle_hours, strict=False))[:_LISTED]:
         saving = 1 - (run.proof.objective or 0) * inputs.unit_hours / shared if run.proof.objective else 0
-        lines.append(f"  {run.name}: {end}" + f"; a plan of its own would save {saving:.1%} of the driving" * (saving >= 5e-4))
+        lines.append(
+            f"  {run.name}: {end}" + f"; a plan of its own would save {saving:.1%} of the driving" * (saving >= 5e-4)
+        )
     return lines
 
 
