@@ -23,6 +23,7 @@ include: "rules/downloads.smk"
 include: "rules/geography.smk"
 include: "rules/siting.smk"
 include: "rules/traffic.smk"
+include: "rules/housing.smk"
 include: "rules/targets.smk"
 
 

@@ -23,3 +23,23 @@ traffic:  # a riverside town, by day, by night, at the weekend and on a holiday
   network: {path: town_streets.gpkg}
   origins: {path: town_origins.csv}
   shelters: {path: town_shelters.csv}
+housing:  # a synthetic coastal state, apart from the valley
+  areas: {path: coast_tracts.txt}
+  jurisdictions: {path: coast_counties.txt}
+  households: {path: coast_households.dat}
+  outlines: {path: coast_outlines.gpkg}
+  tracks: {path: coast_tracks.txt}
+  registrations: {path: coast_registrations.csv}
+  scenarios:
+    Breeze: {disaster: 9001, availability: 0.9, probability: 0.5}
+    Gale: {disaster: 9002, availability: 0.6, probability: 0.35}
+    Tempest: {disaster: 9003, availability: 0.3, probability: 0.15}
+  budget_before: 8000000
+  budget_after: 32000000
+  lodging: {Shelter: {capacity: 4000}, Hotel: {capacity: 1200}}
+  pads: 3000
+  suppliers:
+    Trailer supplier: {capacity: [0, 150, 300]}
+    MHU supplier: {capacity: [0, 80, 160]}
+    ATTHU supplier: {capacity: [0, 40, 80]}
+  experiments: {before_shares: [0.1, 0.2, 0.4, 0.6, 0.8]}

@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from highground.study.base import Count, Positive, Section
 from highground.study.downloads import Downloads, requests_in
+from highground.study.housing import Housing
 from highground.study.region import Region, Risk, Walking
 from highground.study.siting import Shelters, Siting, Tables
 from highground.study.traffic import Traffic
@@ -48,6 +49,7 @@ class Study(Section):
     tables: Tables | None = None
     siting: Siting | None = None
     traffic: Traffic | None = None
+    housing: Housing | None = None
 
     @field_validator("name")
     @classmethod
