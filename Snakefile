@@ -7,11 +7,15 @@ if (Path(workflow.basedir) / "scripts" / "highground").is_dir():
     sys.path.insert(0, str(Path(workflow.basedir) / "scripts"))
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [sys.path[0], os.environ.get("PYTHONPATH")]))
 
+from highground.workflow.lock import LOCKED_VARIABLE, lock_folder
 from highground.workflow.publish import SUMMARY, is_published, publish
 from highground.workflow.startup import open_study, plain_errors
 
 stages = open_study(workflow.config_settings.configfiles, workflow.config_settings.config)
 study = stages.study
+if workflow.is_main_process and LOCKED_VARIABLE not in os.environ:
+    with plain_errors(None):
+        held_lock = lock_folder(stages.folder)
 
 
 workdir: str(stages.folder)

@@ -12,5 +12,5 @@ class WorkflowFiles(BuildHookInterface):
             return
         root = Path(self.root)
         entries = [path.relative_to(root).as_posix() for path in root.glob("scripts/*.py")]
-        for name in ["Snakefile", "rules", "config", "schemas", *entries]:
+        for name in ["Snakefile", "rules", "config", "profiles", "schemas", *entries]:
             build_data["force_include"][name] = f"highground/_workflow/{name}"

@@ -1,6 +1,9 @@
 """Every rule is made here, so that each has a log, threads, memory and runtime, and reruns exactly."""
 
 import highground.assets
+from highground.workflow.resources import Groups, Needs
+
+groups = Groups()
 
 
 wildcard_constraints:
@@ -8,15 +11,17 @@ wildcard_constraints:
 
 
 def stage(name, title, entry=None, threads=1, mem_mb=2000, runtime=15, local=False, **declaration):
-    """Adds the rule `<name>_job`, which runs scripts/<entry or name>.py. See Stages.add. `runtime` is in minutes.
+    """Adds the rule `<name>_job`, which runs scripts/<entry or name>.py. See Stages.add.
 
-    A `local` job runs on the submit host of a cluster.
+    `mem_mb` and `runtime` (minutes) are for small inputs. A `local` stage runs on the submit host.
     """
     entry = entry or f"{name}.py"
     with plain_errors(stages.folder):
         this = stages.add(name, title, entry, **declaration)
     label = name if this.parts == 1 else f"{name}.{{part}}"
     reason = this.reason(stages.folder).replace("{", "(").replace("}", ")")
+    needs = Needs(this, stages.folder, mem_mb, runtime)
+    shared_job = groups.add(this, needs.short and not local)
 
     rule:
         name:
@@ -31,11 +36,13 @@ def stage(name, title, entry=None, threads=1, mem_mb=2000, runtime=15, local=Fal
             stage=this,
         log:
             f"logs/{label}.log",
-        localrule: local
         threads: threads
         resources:
-            mem_mb=lambda wildcards, attempt: mem_mb * attempt,
-            runtime=lambda wildcards, attempt: runtime * attempt,
+            mem_mb=lambda wildcards, attempt: needs.memory_mb(attempt),
+            runtime=lambda wildcards, attempt: needs.minutes(attempt),
+        group:
+            shared_job
+        localrule: local
         message:
             f"{label.replace('{part}', '{wildcards.part}')}: {title} [{reason}]"
         script:

@@ -1,19 +1,17 @@
 """Run a study, or the bundled example when none is given."""
 
 import argparse
-import fcntl
 import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from highground.assets import EXAMPLE_STUDY, ROOT
 from highground.cli.progress import follow
-from highground.errors import HighgroundError, InputError
+from highground.errors import HighgroundError
 from highground.study.load import load_study
+from highground.workflow.lock import LOCKED_VARIABLE, lock_folder
 from highground.workflow.messages import ERRORS
 from highground.workflow.publish import SUMMARY
 from highground.workflow.stages import TARGETS
@@ -28,29 +26,32 @@ _OUTPUTS = ("report.html", "tables", "figures", "study.duckdb", "plan.gpkg", "ta
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "highground run [STUDY.yaml] [TARGET ...] [--out DIR] [snakemake options]"
+    parser.usage = "highground run [STUDY.yaml] [TARGET ...] [--out DIR] [--slurm] [snakemake options]"
     parser.epilog = (
         f"Targets: {', '.join(TARGETS)}. Other options go to Snakemake: -n says what would run and why, "
         "--cores N limits the cores, and --verbose shows all of Snakemake's output."
     )
     parser.add_argument("--out", metavar="DIR", type=Path, default="results", help="results go to DIR/<study name>")
+    parser.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
+    parser.add_argument("--account", help="the Slurm account, where the cluster wants one")
+    parser.add_argument("--partition", help="the Slurm partition; otherwise the cluster's default")
 
 
 def execute(arguments: argparse.Namespace) -> int:
     source, options = _split_study(arguments.rest)
     out = arguments.out.resolve()
     folder = out / load_study(source, out).name
-    environment = os.environ | {STUDY_VARIABLE: str(source.absolute()), OUT_VARIABLE: str(out)}
+    environment = os.environ | {STUDY_VARIABLE: str(source.absolute()), OUT_VARIABLE: str(out), LOCKED_VARIABLE: "1"}
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile"), "--directory", str(folder)]
     # A user's option comes later, and so wins. The last default takes no value, so it cannot swallow a target.
-    command += ["--cores", "all", "--scheduler", "greedy", "--rerun-triggers", "mtime", "--nolock"]
+    command += [*_cluster_options(arguments), "--workflow-profile", str(ROOT / "profiles" / "default")]
     command += ["--rerun-incomplete", *options]
-    with _only_run_in(folder) as lock:
+    with lock_folder(folder) as lock:
         shutil.rmtree(folder / ERRORS, ignore_errors=True)
         if any(option.startswith(_UNFILTERED) or option in _UNFILTERED_SHORT for option in options):
-            return subprocess.run(command, env=environment, pass_fds=[lock], check=False).returncode
+            return subprocess.run(command, env=environment, pass_fds=[lock.fileno()], check=False).returncode
         dry_run = bool(_DRY_RUN.intersection(options))
-        follow(command, environment, folder, lock, dry_run)
+        follow(command, environment, folder, lock.fileno(), dry_run)
     if not dry_run and (folder / SUMMARY).exists():
         print(f"\n{(folder / SUMMARY).read_text(encoding='utf-8')}")
         print(f"Results are in {folder}: {', '.join(name for name in _OUTPUTS if (folder / name).exists())}")
@@ -66,17 +67,15 @@ def _split_study(words: list[str]) -> tuple[Path, list[str]]:
     return EXAMPLE_STUDY, words
 
 
-@contextmanager
-def _only_run_in(folder: Path) -> Iterator[int]:
-    """A lock that the system drops when its last holder dies, so a killed run needs no unlocking."""
-    try:
-        (folder / "logs").mkdir(parents=True, exist_ok=True)
-        lock = (folder / "logs" / ".lock").open("w")
-    except OSError as error:
-        raise InputError(folder, "", f"cannot write here ({error.strerror})", "Give another --out.") from None
-    with lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise HighgroundError(f"Another run is using {folder}. Wait for it, or give another --out.") from None
-        yield lock.fileno()
+def _cluster_options(arguments: argparse.Namespace) -> list[str]:
+    given = {"slurm_account": arguments.account, "slurm_partition": arguments.partition}
+    resources = [f"{key}={value!r}" for key, value in given.items() if value]
+    if not arguments.slurm:
+        if resources:
+            raise HighgroundError("--account and --partition are for a cluster. Add --slurm.")
+        return ["--cores", "all"]
+    if not shutil.which("sbatch"):
+        raise HighgroundError(
+            "--slurm needs `sbatch`, which is not on the PATH. Run this on the cluster's submit host."
+        )
+    return ["--profile", str(ROOT / "config" / "slurm"), *(["--default-resources", *resources] if resources else [])]

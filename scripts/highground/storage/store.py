@@ -1,5 +1,6 @@
 """Reads stored tables. A table that is spread over several files reads as one."""
 
+import shutil
 import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -48,16 +49,26 @@ class Store:
 
     def _attach(self, file: Path | str, alias: str) -> list[str]:
         try:
-            self.connection.execute(f"ATTACH {literal(file)} AS {alias} (TYPE duckdb, READ_ONLY)")
+            self._open(file, alias)
             version = self.connection.execute(f"SELECT max(version) FROM {alias}.format_version").fetchall()[0][0]
         except duckdb.Error as error:
-            remedy = "Close any program that has it open for writing, or run the study again."
+            remedy = "Give a study.duckdb that Highground wrote, or run the study again."
             raise InputError(file, "", f"cannot read this as Highground results ({error})", remedy) from None
         if version > FORMAT_VERSION:
             problem = f"it has format version {version}, and this Highground reads up to {FORMAT_VERSION}"
             raise InputError(file, "", problem, "Upgrade Highground.")
         query = "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND table_name != 'format_version'"
         return [name for (name,) in self.connection.execute(query, [alias]).fetchall()]
+
+    def _open(self, file: Path | str, alias: str) -> None:
+        try:
+            self.connection.execute(f"ATTACH {literal(file)} AS {alias} (TYPE duckdb, READ_ONLY)")
+        except duckdb.IOException as error:
+            # A viewer holds the file, or its network disk has no locks.
+            if "lock" not in str(error).replace(str(file), "").lower():
+                raise
+            copy = shutil.copyfile(file, Path(self._spill.name) / f"{alias}.duckdb")
+            self.connection.execute(f"ATTACH {literal(copy)} AS {alias} (TYPE duckdb, READ_ONLY)")
 
     def __contains__(self, table: str) -> bool:
         return table in self.names

@@ -3,7 +3,9 @@
 import json
 import logging
 import os
+import resource
 import shutil
+import socket
 import sys
 import time
 import traceback
@@ -13,13 +15,14 @@ from pathlib import Path
 from typing import Any, TextIO
 
 import pandas as pd
+import psutil
 
 from highground.errors import HighgroundError
 from highground.storage.files import write_text
 from highground.storage.store import Store
 from highground.storage.write import write_tables
 from highground.workflow.job import Frames, Job
-from highground.workflow.messages import PROGRESS, disk_full, report_error
+from highground.workflow.messages import ERRORS, PROGRESS, disk_full, report_error
 from highground.workflow.stage import Stage
 
 _LIBRARIES = ("highground", "snakemake", "duckdb", "pandera", "pandas", "numpy", "scipy", "linopy", "highspy")
@@ -33,9 +36,13 @@ def run(script_globals: dict[str, Any], function: Callable[[Job], Frames | None]
     stage: Stage = snakemake.params.stage
     part = int(snakemake.wildcards.get("part", 0))
     label, log = stage.labels()[part], Path(snakemake.log[0])
-    terminal = _redirect_output(log, label)
+    terminal, threads, memory_mb = _redirect_output(log, label), snakemake.threads, int(snakemake.resources.mem_mb)
+    (ERRORS / f"{label}.txt").unlink(missing_ok=True)
+    where = f"{socket.gethostname()}, Slurm job {os.environ.get('SLURM_JOB_ID', 'none')}"
+    print(f"{label} runs on {where}, with {threads} thread(s) and {memory_mb} MB", flush=True)
     try:
-        _run(stage, part, function, snakemake.threads, int(snakemake.resources.mem_mb))
+        _run(stage, part, function, threads, memory_mb)
+        print(f"{label} took {_used()}")
     except Exception as error:
         traceback.print_exc()
         if isinstance(error, HighgroundError):
@@ -61,6 +68,11 @@ def _run(stage: Stage, part: int, function: Callable[[Job], Frames | None], thre
         if not stage.writes_files:
             write_tables(result, _provenance(stage, job.notices) | frames, tables, threads, memory_mb // 2)
     write_text(receipt, stage.recipe.text)
+
+
+def _used() -> str:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return f"{time.time() - psutil.Process().create_time():.1f} s, {peak / 1e6:.0f} MB"
 
 
 def _provenance(stage: Stage, notices: list[str]) -> Frames:
