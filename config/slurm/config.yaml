@@ -6,3 +6,4 @@ local-cores: 2          # for downloads, on the submit host
 retries: 2              # each with more memory and time
 latency-wait: 60        # seconds for a shared disk to show a job's outputs
 slurm-init-seconds-before-status-checks: 10
+slurm-status-command: squeue  # sacct never answers on a cluster with no accounting

@@ -78,4 +78,8 @@ def _cluster_options(arguments: argparse.Namespace) -> list[str]:
         raise HighgroundError(
             "--slurm needs `sbatch`, which is not on the PATH. Run this on the cluster's submit host."
         )
-    return ["--profile", str(ROOT / "config" / "slurm"), *(["--default-resources", *resources] if resources else [])]
+    options = ["--profile", str(ROOT / "config" / "slurm"), *(["--default-resources", *resources] if resources else [])]
+    # squeue forgets a finished job within minutes, so accounting is the better witness where there is any.
+    if shutil.which("sacct") and not subprocess.run(["sacct", "--starttime", "now"], capture_output=True).returncode:
+        options += ["--slurm-status-command", "sacct"]
+    return options
