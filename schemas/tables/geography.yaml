@@ -26,6 +26,7 @@ grid:
     population: *population
     flood_depth_m: &depth {type: number, min: 0, unit: m, about: Mean depth over the flooded part; 0 when dry}
     flooded_area_m2: &flooded {type: number, min: 0, unit: m2, about: Flooded part of its square}
+    modelled_share: &modelled {type: number, min: 0, max: 1, about: "Share that the map covers; the rest is unknown, not dry"}
 cell_floods:
   about: Each cell under each flood map.
   key: [flood, cell_id]
@@ -36,6 +37,7 @@ cell_floods:
     flood_depth_m: *depth
     flooded_area_m2: *flooded
     flooded_people: {type: number, min: 0, unit: people, about: People who live on flooded pixels}
+    modelled_share: *modelled
 network:
   about: The walking network, in one row.
   key: []
@@ -109,6 +111,7 @@ site_floods:
     flood_depth_m: *depth
     flooded_share: {type: number, min: 0, max: 1, about: Share of the square that is flooded}
     flooded_area_m2: *flooded
+    modelled_share: *modelled
 walks:
   about: Walking times of the pairs within the radius that have a path.
   key: [cell_id, site_id]

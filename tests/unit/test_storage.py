@@ -30,7 +30,9 @@ def write(path, **frames):
         {"road_nodes": pd.DataFrame({"node": [1.7], "x": 0, "y": 0})},
         {
             "cells": CELLS,
-            "grid": pd.DataFrame({"cell_id": ["z"], "population": 1, "flood_depth_m": 0, "flooded_area_m2": 0}),
+            "grid": pd.DataFrame(
+                {"cell_id": ["z"], "population": 1, "flood_depth_m": 0, "flooded_area_m2": 0, "modelled_share": 1}
+            ),
         },
     ],
 )

@@ -1,36 +1,32 @@
 """The `cells` stage: the grid and the people in it."""
 
 import numpy as np
-import shapely
 
 from highground.errors import CheckError, InputError
 from highground.geography.outline import Outline, read_outline
-from highground.geography.population import people_in
+from highground.geography.population import Population
 from highground.geography.squares import lay_grid, squares
 from highground.sources.crs import WGS84, transform_xy
-from highground.sources.rasters import Raster
-from highground.study.region import PopulationLayer
 from highground.workflow.job import Frames, Job, present, summary_frame
 
 # Less than this in a cell is the rounding of a pixel's edge, not a person.
 _NOBODY = 1e-6
-_CHECK_TILE_M = 5000
 
 
 def build_cells(job: Job) -> Frames:
     region = present(job.study.region)
     outline, layer, size_m = read_outline(region), region.population, region.cell_size_m
-    with Raster(layer) as raster:
-        if (covered := raster.covered_share(outline.shape, outline.crs)) < 0.999:
-            job.notice(f"The population layer covers {covered:.1%} of the region. The rest counts as empty.")
     cells, inside = lay_grid(outline.shape, size_m)
-    people = people_in(layer, inside, outline.crs)
+    population = Population(layer, outline, size_m, job.notice)
+    if (covered := population.covered_share) < 0.999:
+        job.notice(f"The population layer covers {covered:.1%} of the region. The rest counts as empty.")
+    people = population.people_in(inside)
     people[people < _NOBODY] = 0
     if not people.any():
         raise InputError(layer.path, "", "nobody lives inside the boundary", "Check the file, its band and its CRS.")
-    _check_total(layer, outline, people.sum())
+    _check_total(population, outline, people.sum())
     edge = (cells.inside_m2 < size_m**2 * (1 - 1e-9)).to_numpy()
-    whole = people_in(layer, squares(cells.x[edge], cells.y[edge], size_m), outline.crs, strict=False)
+    whole = population.people_in(squares(cells.x[edge], cells.y[edge], size_m), strict=False)
     if (beyond := whole.sum() - people[edge].sum()) >= 1:
         job.notice(f"{beyond:,.0f} people in cells on the boundary live outside it, and are left out.")
     lon, lat = transform_xy(cells.x.to_numpy(), cells.y.to_numpy(), outline.crs, WGS84)
@@ -41,9 +37,8 @@ def build_cells(job: Job) -> Frames:
     }
 
 
-def _check_total(layer: PopulationLayer, outline: Outline, total: float) -> None:
+def _check_total(population: Population, outline: Outline, total: float) -> None:
     """Counts everyone again over a different, coarser partition of the region."""
-    _, tiles = lay_grid(outline.shape, _CHECK_TILE_M)
-    expected = people_in(layer, shapely.segmentize(tiles, 250), outline.crs, strict=False).sum()
+    expected = population.total_in(outline.shape)
     if not np.isclose(total, expected, rtol=1e-4):
         raise CheckError(f"The cells hold {total:,.1f} people but the boundary holds {expected:,.1f}.")

@@ -4,18 +4,23 @@ from typing import Any
 
 import numpy as np
 import shapely
-from affine import Affine
 from rasterio.warp import Resampling, reproject
-from rasterio.windows import Window
 
+from highground.geography.flood import flood_statistics
+from highground.geography.overlay import overlay
 from highground.geography.population import people_per_pixel
 from highground.geography.zonal import blocks
 from highground.sources.rasters import Raster
+from highground.sources.vectors import read_values
 from highground.study.region import FloodLayer, PopulationLayer
+
+_POINT_M = 0.05
 
 
 def exposed_share(flood: FloodLayer, population: PopulationLayer, shapes: np.ndarray, crs: Any) -> np.ndarray:
     """The population is put on the flood's pixels only to weight them, so no total depends on that resampling."""
+    if population.value_column:
+        return _of_features(flood, population, shapes, crs)
     shares = np.zeros(len(shapes))
     with Raster(flood) as depths, Raster(population) as people:
         for block in blocks(depths, shapes, crs):
@@ -27,9 +32,9 @@ def exposed_share(flood: FloodLayer, population: PopulationLayer, shapes: np.nda
             reproject(
                 np.maximum(people_per_pixel(people, population, window, people.read(window)), 0),
                 weights,
-                src_transform=_transform(people, window),
+                src_transform=people.grid.of(window),
                 src_crs=people.crs,
-                dst_transform=_transform(depths, block.window),
+                dst_transform=depths.grid.of(block.window),
                 dst_crs=depths.crs,
                 resampling=Resampling.average,
             )
@@ -40,5 +45,15 @@ def exposed_share(flood: FloodLayer, population: PopulationLayer, shapes: np.nda
     return np.clip(shares, 0, 1)
 
 
-def _transform(raster: Raster, window: Window) -> Affine:
-    return raster.transform @ Affine.translation(window.col_off, window.row_off)
+def _of_features(flood: FloodLayer, population: PopulationLayer, shapes: np.ndarray, crs: Any) -> np.ndarray:
+    if not len(shapes):
+        return np.zeros(0)
+    rows = read_values(population, str(population.value_column), crs, shapely.box(*shapely.total_bounds(shapes)), 0)
+    zone, feature, parts, share = overlay(shapes, rows.geometry.to_numpy())
+    values = rows.value.fillna(0).clip(lower=0).to_numpy()[feature]
+    people = values * (shapely.area(parts) if population.unit == "people_per_km2" else share)
+    points = shapely.area(parts) == 0
+    parts[points] = shapely.buffer(parts[points], _POINT_M, cap_style="square")
+    wet = np.bincount(zone, people * flood_statistics(flood, parts, crs, np.inf)[1], len(shapes))
+    everyone = np.bincount(zone, people, len(shapes))
+    return np.divide(wet, everyone, out=np.zeros(len(shapes)), where=everyone > 0)

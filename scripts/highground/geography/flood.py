@@ -7,14 +7,39 @@ import numpy as np
 import shapely
 
 from highground.errors import InputError
+from highground.geography.squares import clip
 from highground.geography.zonal import Block, blocks
-from highground.sources.crs import lon_lat_text
+from highground.sources.crs import lon_lat_text, no_overlap
 from highground.sources.rasters import Raster
+from highground.sources.vectors import polygons_only, read_vector
 from highground.study.region import FloodLayer
 
 METRES = {"m": 1.0, "cm": 0.01, "ft": 0.3048}
 # Pixel coverage is exact to about 1e-7. Without this, rounding at an edge would give a dry zone its neighbour's depth.
 _ROUNDING = 1e-6
+
+
+def modelled_area(layer: FloodLayer, region: shapely.Geometry, crs: Any) -> shapely.Geometry:
+    """The part of the region of which the map says anything. Elsewhere no data means unknown, not dry."""
+    with Raster(layer) as raster:
+        area = raster.covered_part(region, crs)
+    if layer.outline:
+        area = area & polygons_only(layer.outline, read_vector(layer.outline, crs)).union_all()
+    return area
+
+
+def require_modelled(layer: FloodLayer, region: shapely.Geometry, crs: Any) -> shapely.Geometry:
+    """The modelled part of the region. None at all is an error."""
+    if not (area := modelled_area(layer, region, crs)).area:
+        with Raster(layer) as raster:
+            raster.covered_share(region, crs)
+        outline = layer.outline or layer
+        raise no_overlap(outline, read_vector(outline, crs).total_bounds, crs, region, crs)
+    return area
+
+
+def modelled_shares(area: shapely.Geometry, shapes: np.ndarray) -> np.ndarray:
+    return (shapely.area(clip(shapes, area)) / shapely.area(shapes)).round(6)
 
 
 def depth_blocks(

@@ -1,20 +1,26 @@
 """Candidate sites and existing shelters, as points with a size."""
 
+from typing import TypeVar
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from highground.errors import InputError
+from highground.errors import InputError, listing
 from highground.geography.outline import Outline
 from highground.sources.columns import Field, column, place, require_unique
 from highground.sources.crs import WGS84, no_overlap, transform_xy
+from highground.sources.osm import is_osm
 from highground.sources.vectors import read_vector
 from highground.study.region import CandidateLayer, ExistingLayer, SiteLayer
 from highground.workflow.job import Job
 
+SiteLayerT = TypeVar("SiteLayerT", bound=SiteLayer)
+
 
 def read_candidates(job: Job, layer: CandidateLayer, outline: Outline) -> pd.DataFrame:
+    layer = _with_osm_defaults(layer, "school")
     rows = _inside(job, layer, outline, "candidate sites")
     cost = column(layer.path, rows, layer.cost_column, Field("number", min=0)) if layer.cost_column else np.nan
     sites = _describe(job, layer, rows, pd.Series(job.study.shelters.area_m2, rows.index), "Site")
@@ -22,6 +28,7 @@ def read_candidates(job: Job, layer: CandidateLayer, outline: Outline) -> pd.Dat
 
 
 def read_existing(job: Job, layer: ExistingLayer, outline: Outline) -> pd.DataFrame:
+    layer = _with_osm_defaults(layer, "place_of_worship")
     rows, by_age = _inside(job, layer, outline, "existing shelters"), job.study.risk.vulnerability
     vulnerability = pd.Series(by_age.old, rows.index)
     if layer.age_column:
@@ -33,12 +40,34 @@ def read_existing(job: Job, layer: ExistingLayer, outline: Outline) -> pd.DataFr
             )
         vulnerability[age == "new"] = by_age.new
     footprint_m2 = rows.area.where(rows.area > 0, layer.area_m2 or np.nan)
+    if is_osm(layer.path):
+        footprint_m2 = _osm_footprints(job, layer, rows)
     sites = _describe(job, layer, rows, footprint_m2, "Shelter")
     return sites.assign(kind="existing", cost=np.nan, vulnerability=vulnerability)
 
 
+def _with_osm_defaults(layer: SiteLayerT, amenity: str) -> SiteLayerT:
+    usual = {"where": layer.where or {"amenity": [amenity]}, "name_column": layer.name_column or "name"}
+    return layer.model_copy(update=usual) if is_osm(layer.path) else layer
+
+
+def _osm_footprints(job: Job, layer: ExistingLayer, rows: gpd.GeoDataFrame) -> pd.Series:
+    """An outline that is no building is a place's grounds, which hold nobody in a flood."""
+    built = (rows.area > 0) & rows["building"].notna() & (rows["building"] != "no")
+    usual_m2 = layer.area_m2 or (rows.area[built].median() if built.any() else job.study.shelters.area_m2)
+    if not (layer.area_m2 or built.all()):
+        job.notice(
+            f"{(~built).sum():,} existing shelters have no building outline in OpenStreetMap, and count as "
+            f"{usual_m2:,.0f} m2 each. Set `area_m2` in the layer to change that."
+        )
+    return rows.area.where(built, usual_m2)
+
+
 def _inside(job: Job, layer: SiteLayer, outline: Outline, what: str) -> gpd.GeoDataFrame:
-    rows = read_vector(layer, outline.crs)
+    rows = read_vector(layer, outline.crs, near=outline.shape if is_osm(layer.path) else None)
+    if (unplaced := rows.geometry.isna()).any() and not unplaced.all():
+        job.notice(f"{unplaced.sum():,} {what} have no location, and are left out: {listing(rows.index[unplaced])}.")
+        rows = rows[~unplaced]
     shapely.prepare(outline.shape)
     inside = shapely.intersects(outline.shape, rows.centroid.to_numpy())
     if not inside.any():

@@ -5,6 +5,8 @@ import pandas as pd
 import shapely
 from numpy.typing import ArrayLike
 
+from highground.limits import GRID_CELLS
+
 # A cell that shares less of its area with the boundary only touches it.
 _TOUCHING_SHARE = 1e-9
 _BATCH = 32
@@ -35,6 +37,8 @@ def clip(shapes: np.ndarray, boundary: shapely.Geometry) -> np.ndarray:
 def lay_grid(boundary: shapely.Geometry, size_m: float) -> tuple[pd.DataFrame, np.ndarray]:
     """Every cell that meets the boundary (cell_id, x, y, inside_m2), and the part of each that is inside."""
     left, bottom, right, top = np.floor(np.array(boundary.bounds) / size_m).astype(int)
+    remedy = "Raise the cell size, or check that the boundary holds no stray polygon far from the rest."
+    GRID_CELLS.require(float(right - left + 1) * float(top - bottom + 1), "The study", "region.cell_size_m", remedy)
     column, row = np.mgrid[left : right + 1, bottom : top + 1].reshape(2, -1)
     x, y = (column + 0.5) * size_m, (row + 0.5) * size_m
     inside = clip(squares(x, y, size_m), boundary)

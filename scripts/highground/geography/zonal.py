@@ -11,6 +11,7 @@ from exactextract.feature import FeatureSource
 from exactextract.raster import NumPyRasterSource
 from rasterio.windows import Window
 
+from highground.limits import WINDOW_PIXELS
 from highground.sources.rasters import Raster
 
 _BLOCK_PIXELS = 1536
@@ -62,6 +63,8 @@ def blocks(raster: Raster, shapes: np.ndarray, crs: Any) -> Iterator[Block]:
     for this in np.unique(tile):
         zones = placed[tile == this]
         if window := raster.window_around(*bounds[zones, :2].min(axis=0), *bounds[zones, 2:].max(axis=0)):
+            remedy = "Lower region.cell_size_m, or give a coarser raster."
+            WINDOW_PIXELS.require(window.width * window.height, raster.layer.path, "", remedy)
             yield Block(zones, pixels[zones], window, raster.read(window))
 
 

@@ -63,8 +63,11 @@ def _hazard(gallery: Gallery, atlas: Atlas, limits: HazardClasses) -> None:
         f"Medium: over {share}, up to {depth}": "#4292C6",
         f"High: over {share}, over {depth}": "#08306B",
     }
+    classes = (2 * wide + deep).map(dict(enumerate(colours)))
+    if (unknown := (grid.modelled_share < 0.5) & ~(wide | deep)).any():
+        classes[unknown], colours["Not modelled"] = "Not modelled", "#D9C9A3"
     with gallery.figure("siting_hazard", "Flood hazard", atlas.size()) as figure:
-        atlas.classes(atlas.base(figure.subplots()), (2 * wide + deep).map(dict(enumerate(colours))), colours)
+        atlas.classes(atlas.base(figure.subplots()), classes, colours)
         legend_below(figure, 2)
 
 

@@ -52,6 +52,8 @@ def as_text(values: pd.Series) -> pd.Series:
     if not isinstance(values.dtype, pd.StringDtype):
         values = values.astype(object).map(_cell_text, na_action="ignore")
     text = values.astype("str").str.strip()
+    if text.str.contains("[\u0300-\u036f]").any():
+        text = text.str.normalize("NFC")
     # ="007" is how some exports keep a spreadsheet from dropping the zeros.
     if text.str.startswith('="').any():
         text = text.str.replace(r'^="(.*)"$', r"\1", regex=True)
@@ -59,7 +61,7 @@ def as_text(values: pd.Series) -> pd.Series:
 
 
 def _cell_text(value: object) -> str:
-    return unicodedata.normalize("NFC", str(int(value) if isinstance(value, float) and value.is_integer() else value))
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 def column(path: str, frame: pd.DataFrame, name: str, field: Field) -> pd.Series:
@@ -137,7 +139,9 @@ def apply_where(path: str, frame: pd.DataFrame, where: Mapping[str, Sequence[str
         ]
         keep = values.isin([spelling for group in spellings for spelling in group])
         if not keep.any():
-            remedy = f"The column holds {listing(values.value_counts().index, 12) or 'no values'}."
+            held = values.value_counts().index
+            remedy = f"The column holds {listing(held, 12) or 'no values'}."
+            remedy += f" {near}" if (near := suggestion(wanted[0] if wanted else "", held)).endswith("?") else ""
             raise InputError(path, f"column {name}", f"`where` asks for {listing(wanted)} and matches no row", remedy)
         frame = frame[keep]
     return frame

@@ -40,6 +40,10 @@ def reproject(geometry: Any, source: Any, target: Any) -> Any:
     )
 
 
+def box_in_degrees(shape: shapely.Geometry, crs: Any) -> tuple[float, float, float, float]:
+    return reproject(shapely.segmentize(shape.envelope, shape.envelope.length / 100), crs, WGS84).bounds
+
+
 def lon_lat_text(x: float, y: float, crs: Any) -> str:
     lon, lat = Transformer.from_crs(crs, WGS84, always_xy=True).transform(x, y)
     return f"longitude {lon:.5f}, latitude {lat:.5f}"

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
@@ -18,7 +19,7 @@ from highground.sources.crs import WGS84
 # West, south, east and north, in degrees.
 Box = tuple[float, float, float, float]
 
-_SUFFIXES = (".pbf", ".osm", ".osm.xml", ".osm.gz", ".osm.bz2")
+_SUFFIXES = (".pbf", ".osm", ".xml", ".osm.gz", ".osm.bz2")
 # libosmium's own record of a node, with coordinates in units of 1e-7 degrees.
 _NODE = np.dtype([("id", "i8"), ("x", "i4"), ("y", "i4")])
 _UNITS_PER_DEGREE = 1e7
@@ -45,22 +46,39 @@ def read_ways(
     Columns: osm_id, nodes (an array with one id per vertex), and each of `tags` (missing where the way lacks it).
     A way that lists nodes absent from the file gives one row for each unbroken run of those that are there.
     """
-    try:
-        near = None if box is None else _nodes_in(path, box)
+    with explaining(path):
+        near = None if box is None else nodes_in(path, box)
         rows, refs = _ways(path, key, tags, keep, None if near is None else set(near["id"].tolist()))
         wanted = np.concatenate([np.empty(0, dtype=np.int64), *refs])
-        nodes = np.empty(0, dtype=_NODE) if near is None else near
-        if len(lacking := np.setdiff1d(wanted, nodes["id"])):
-            nodes = np.concatenate([nodes, *(batch[np.isin(batch["id"], lacking)] for batch in _node_batches(path))])
-    except (RuntimeError, ValueError, IndexError, OSError, osmium.InvalidLocationError) as error:
-        remedy = "Give a whole .osm.pbf or .osm file; if it was downloaded, download it again."
-        raise InputError(path, "", f"cannot read it as OpenStreetMap data ({error})", remedy) from None
+        nodes = _with_nodes(path, wanted, near)
     ways = pd.DataFrame(rows, columns=["osm_id", *tags]).astype({"osm_id": "int64"} | dict.fromkeys(tags, "str"))
     lines = _lines(ways, np.repeat(np.arange(len(refs)), [len(ids) for ids in refs]), wanted, nodes)
     return lines if box is None else lines[lines.intersects(shapely.box(*box))].reset_index(drop=True)
 
 
-def _nodes_in(path: str, box: Box) -> np.ndarray:
+@contextmanager
+def explaining(path: str) -> Iterator[None]:
+    try:
+        yield
+    except (RuntimeError, ValueError, IndexError, OSError, osmium.InvalidLocationError) as error:
+        remedy = "Give a whole .osm.pbf or .osm file; if it was downloaded, download it again."
+        raise InputError(path, "", f"cannot read it as OpenStreetMap data ({error})", remedy) from None
+
+
+def locations(path: str, ids: np.ndarray, near: np.ndarray | None) -> dict[int, tuple[float, float]]:
+    """Longitude and latitude of those of the nodes that the file has. `near` is from `nodes_in`."""
+    nodes = _with_nodes(path, ids, near)
+    return {n: (x / _UNITS_PER_DEGREE, y / _UNITS_PER_DEGREE) for n, x, y in nodes[np.isin(nodes["id"], ids)].tolist()}
+
+
+def _with_nodes(path: str, wanted: np.ndarray, near: np.ndarray | None) -> np.ndarray:
+    nodes = np.empty(0, dtype=_NODE) if near is None else near
+    if len(lacking := np.setdiff1d(wanted, nodes["id"])):
+        nodes = np.concatenate([nodes, *(batch[np.isin(batch["id"], lacking)] for batch in _node_batches(path))])
+    return nodes
+
+
+def nodes_in(path: str, box: Box) -> np.ndarray:
     west, south, east, north = (np.array(box) + _MARGIN_DEGREES * np.array([-1, -1, 1, 1])) * _UNITS_PER_DEGREE
     inside = [
         batch[(batch["x"] >= west) & (batch["x"] <= east) & (batch["y"] >= south) & (batch["y"] <= north)]
@@ -74,7 +92,7 @@ def _ways(
 ) -> tuple[list[tuple], list[np.ndarray]]:
     # osmium's id filters would be faster, but they are bitmaps over all ids: over a gigabyte for one town.
     rows, refs = [], []
-    for way in osmium.FileProcessor(_file(path), osmium.osm.WAY).with_filter(osmium.filter.KeyFilter(key)):
+    for way in osmium.FileProcessor(osm_file(path), osmium.osm.WAY).with_filter(osmium.filter.KeyFilter(key)):
         assert isinstance(way, osmium.osm.Way)
         if keep and not keep(way.tags):
             continue
@@ -100,7 +118,7 @@ def _lines(ways: pd.DataFrame, way: np.ndarray, ids: np.ndarray, nodes: np.ndarr
     return gpd.GeoDataFrame(frame, geometry=shapely.linestrings(points, indices=piece) if len(first) else [], crs=WGS84)
 
 
-def _file(path: str) -> osmium.io.File:
+def osm_file(path: str) -> osmium.io.File:
     packing = {".pbf": "pbf", ".gz": "osm.gz", ".bz2": "osm.bz2"}
     return osmium.io.File(path, packing.get(Path(path).suffix.lower(), "osm"))
 
@@ -108,7 +126,7 @@ def _file(path: str) -> osmium.io.File:
 def _node_batches(path: str) -> Iterator[np.ndarray]:
     """Every node that has a location, a bounded number at a time."""
     if not path.lower().endswith(".pbf"):
-        yield from _batches_one_by_one(_file(path))
+        yield from _batches_one_by_one(osm_file(path))
         return
     with Path(path).open("rb") as stream:
         blocks = pbf_blocks(stream)

@@ -1,6 +1,8 @@
-"""Reads windows of any raster that GDAL reads."""
+"""Reads windows of any raster that GDAL reads, and of the depths in a HEC-RAS plan."""
 
 import warnings
+from contextlib import ExitStack
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -11,32 +13,47 @@ from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from highground.errors import InputError
+from highground.sources.archives import gdal_path
 from highground.sources.crs import WGS84, layer_crs, no_overlap, reproject
+from highground.sources.hecras import is_plan, read_mesh
+from highground.sources.vrt import with_tiles_found
+from highground.sources.water_surfaces import Grid, MeshDepths, SurfaceDepths
 from highground.study.base import RasterLayer
+from highground.study.region import FloodLayer
 
 _GDAL_CACHE_MB = 128
+RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".asc", ".img", ".bil", ".flt", ".nc")
+_FEATURE_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".csv", ".xlsx", ".fgb")
 
 
-class Raster:
-    def __init__(self, layer: RasterLayer) -> None:
+class _Band:
+    """One band of a file."""
+
+    def __init__(self, layer: RasterLayer, closing: ExitStack) -> None:
         self.layer = layer
+        is_vrt = layer.path.lower().endswith(".vrt")
+        name = with_tiles_found(Path(layer.path)) if is_vrt else gdal_path(layer, RASTER_SUFFIXES)
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                self._file = rasterio.open(layer.path)
+            with warnings.catch_warnings(action="ignore"):
+                self._file = file = rasterio.open(name)
         except RasterioError as error:
             raise self._unreadable(error) from None
-        self.crs = layer_crs(layer, self._file.crs.to_wkt() if self._file.crs else None)
-        self.transform, self.width, self.height = self._file.transform, self._file.width, self._file.height
-        if layer.band > self._file.count:
-            raise InputError(layer.path, "", f"there is no band {layer.band}", f"It has {self._file.count} band(s).")
+        closing.callback(file.close)
+        if layer.band > file.count:
+            raise InputError(layer.path, "", f"there is no band {layer.band}", f"It has {file.count} band(s).")
+        crs = layer_crs(layer, file.crs.to_wkt() if file.crs else None)
+        self.grid = Grid(crs, file.transform, file.width, file.height)
+        self.footprint = self.grid.outline()
 
     def _unreadable(self, error: Exception) -> InputError:
         remedy = "Give a raster that QGIS opens, with all its side files and tiles."
+        if hasattr(self.layer, "value_column") and self.layer.path.lower().endswith(_FEATURE_SUFFIXES):
+            remedy = "For polygons or points, name the layer's `value_column`."
+        elif is_plan(self.layer.path):
+            remedy = "For a HEC-RAS terrain, give the .vrt beside this file."
         return InputError(self.layer.path, "", f"cannot read it as a raster ({error.__cause__ or error})", remedy)
 
     def read(self, window: Window) -> np.ndarray:
-        """Values in the file's unit, NaN where there is no data."""
         band = self.layer.band
         try:
             with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_MB * 2**20):
@@ -52,6 +69,22 @@ class Raster:
         values += self._file.offsets[band - 1]
         return values
 
+
+class Raster:
+    """`footprint` is the ground that it covers, in its own coordinate system."""
+
+    def __init__(self, layer: RasterLayer) -> None:
+        with ExitStack() as closing:
+            self.layer, self._source = layer, _open(layer, closing)
+            self._closing = closing.pop_all()
+        self.grid, self.footprint = self._source.grid, self._source.footprint
+        self.crs, self.transform = self.grid.crs, self.grid.transform
+        self.width, self.height = self.grid.width, self.grid.height
+
+    def read(self, window: Window) -> np.ndarray:
+        """Values in the file's unit, NaN where there is no data."""
+        return self._source.read(window)
+
     def to_pixels(self, shapes: Any, crs: Any) -> Any:
         """Shapes in (column, row) coordinates. Zones move to the raster, so that its values are never resampled."""
         a, b, c, d, e, f = (~self.transform)[:6]
@@ -66,14 +99,24 @@ class Raster:
         rows = max(int(np.floor(top)), 0), min(int(np.floor(bottom)) + 1, self.height)
         return Window.from_slices(rows, columns) if columns[0] < columns[1] and rows[0] < rows[1] else None
 
+    def covered_part(self, region: shapely.Geometry, crs: Any) -> shapely.Geometry:
+        """The part of the region that the raster covers, which may be empty."""
+        outline = reproject(shapely.segmentize(region, 250), crs, self.crs)
+        if not np.isfinite(outline.bounds).all():
+            return shapely.Polygon()
+        outline = shapely.make_valid(outline)
+        if self.footprint.covers(outline):
+            return region
+        part = shapely.buffer(outline & self.footprint, 0)
+        if part.is_empty:
+            return part
+        return shapely.make_valid(reproject(shapely.segmentize(part, outline.length / 2000), self.crs, crs))
+
     def covered_share(self, region: shapely.Geometry, crs: Any) -> float:
-        """The share of the region inside the raster's extent. None at all is an error."""
-        outline = self.to_pixels(shapely.segmentize(region, 1000), crs)
-        if np.isfinite(outline.bounds).all():
-            outline = shapely.make_valid(outline)
-            if share := outline.intersection(shapely.box(0, 0, self.width, self.height)).area / outline.area:
-                return share
-        raise no_overlap(self.layer, self._file.bounds, self.crs, region, crs)
+        """The share of the region that the raster covers. None at all is an error."""
+        if share := self.covered_part(region, crs).area / region.area:
+            return min(share, 1)
+        raise no_overlap(self.layer, self.footprint.bounds, self.crs, region, crs)
 
     def pixel_areas_km2(self, window: Window) -> np.ndarray:
         """The ground area of a pixel in each row of the window, as a column."""
@@ -89,4 +132,18 @@ class Raster:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._file.close()
+        self._closing.close()
+
+
+def _open(layer: RasterLayer, closing: ExitStack) -> _Band | MeshDepths | SurfaceDepths:
+    if not isinstance(layer, FloodLayer):
+        return _Band(layer, closing)
+    mesh = read_mesh(layer) if is_plan(layer.path) else None
+    terrain = closing.enter_context(Raster(layer.terrain)) if layer.terrain else None
+    if mesh:
+        return MeshDepths(
+            mesh, layer_crs(layer, mesh.projection or (terrain.crs.to_wkt() if terrain else None)), terrain
+        )
+    if terrain:
+        return SurfaceDepths(closing.enter_context(Raster(layer.model_copy(update={"terrain": None}))), terrain)
+    return _Band(layer, closing)

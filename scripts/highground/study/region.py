@@ -1,8 +1,8 @@
 """The `region`, `walking` and `risk` sections."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from highground.study.base import Layer, NonNegative, Positive, RasterLayer, Section, Share
 from highground.study.terrain import ElevationLayer, LandCoverLayer, PrecipitationLayer
@@ -12,20 +12,47 @@ class AreaLayer(Layer):
     name_column: str = Field(description="The column that names each area.")
 
 
+class TotalsLayer(Layer):
+    value_column: str = Field(description="The column of official totals.")
+    id_column: str | None = Field(None, description="With `areas`: the column of codes that both files have.")
+    areas: Layer | None = Field(None, description="The areas' polygons, when the totals are a plain table.")
+
+    @model_validator(mode="after")
+    def _joined_by_id(self) -> Self:
+        if (self.areas is None) != (self.id_column is None):
+            raise ValueError("`areas` and `id_column` go together: give both, or neither if the file has polygons")
+        return self
+
+
 class PopulationLayer(RasterLayer):
-    unit: Literal["people", "people_per_km2"] = Field(description="`people` per pixel, or `people_per_km2`.")
+    unit: Literal["people", "people_per_km2"] = Field(
+        description="`people` in each pixel or feature, or `people_per_km2`."
+    )
     scale: Positive = Field(1, description="Multiplies every value.")
+    value_column: str | None = Field(None, description="For polygons or points: the column of values.")
+    total: Positive | None = Field(None, description="Scales the region to this many people.")
+    totals: TotalsLayer | None = Field(None, description="Scales each of these areas to its official total.")
+
+    @model_validator(mode="after")
+    def _one_scaling(self) -> Self:
+        if self.total and self.totals:
+            raise ValueError("`total` and `totals` are two ways to scale the population: keep one")
+        return self
 
 
 class FloodLayer(RasterLayer):
     unit: Literal["m", "cm", "ft"] = Field(description="The unit of depth: `m`, `cm` or `ft`.")
+    terrain: RasterLayer | None = Field(
+        None, description="Ground heights in that unit. `path` then holds water levels."
+    )
+    outline: Layer | None = Field(None, description="The modelled area, as polygons. The rest is unknown, not dry.")
 
 
 class WealthLayer(RasterLayer):
     kind: Literal["positive", "signed"] = Field(
         description="`positive`: vulnerability is 1 / wealth. `signed`: it is exp(-wealth)."
     )
-    value_column: str | None = Field(None, description="The column that holds the index.")
+    value_column: str | None = Field(None, description="For polygons or points: the column of values.")
 
 
 class SiteLayer(Layer):
