@@ -28,6 +28,7 @@ include: "rules/geography.smk"
 include: "rules/siting.smk"
 include: "rules/traffic.smk"
 include: "rules/housing.smk"
+include: "rules/report.smk"
 include: "rules/targets.smk"
 
 

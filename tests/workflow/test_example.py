@@ -2,6 +2,7 @@
 
 import pytest
 
+from browsing import chromium, needs_chromium, opened
 from support import highground, result
 
 
@@ -31,3 +32,15 @@ def test_everyone_in_need_is_accounted_for(example):
     coverage = result(example, "siting_coverage").drop(columns=["cell_id", "demand"])
     assert coverage.to_numpy().sum() == pytest.approx(0.147 * result(example, "grid").population.sum())
     assert len(result(example, "siting_runs", experiment="weights")) == 50
+
+
+@needs_chromium
+def test_the_report_opens_offline_with_every_model_and_figure(example):
+    with chromium() as browser, opened(browser, example / "report.html") as page:
+        models = set(result(example, "solves", run="base").model)
+        assert {each.get_attribute("data-model") for each in page.locator(".decision").all()} == models
+        assert page.locator("figure img").count() == len(list((example / "figures").glob("*.png")))
+        for shelter in result(example, "siting_shelters", run="base", kind="candidate").itertuples():
+            page.locator(".shelter").filter(has_text=shelter.name).locator("b").click()
+            assert f"{shelter.people:,.0f} of {shelter.capacity:,.0f} places" in page.locator("#map-panel").inner_text()
+    assert (example / "plan.gpkg").exists() and (example / "tables.xlsx").exists()

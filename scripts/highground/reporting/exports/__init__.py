@@ -1,0 +1,1 @@
+"""plan.gpkg and tables.xlsx."""

@@ -1,0 +1,63 @@
+"""What each model's base plan chooses and achieves, for comparing two results."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from highground.reporting.wording import label
+from highground.storage.catalogue import catalogue
+from highground.storage.store import Store
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`chosen` is SQL for the id, name and amount of what the plan picks. `indicators` are SQL for one row each."""
+
+    things: str
+    amount: str
+    chosen: str
+    indicators: dict[str, str]
+
+
+OUTCOMES = {
+    "siting": Outcome(
+        "new shelters",
+        "people",
+        "SELECT site_id, name, people FROM siting_shelters WHERE run = 'base' AND kind = 'candidate'",
+        {
+            "siting_runs": "SELECT * EXCLUDE (weight_population, weight_shelter, weight_evacuation, shelters_allowed) "
+            "FROM siting_runs WHERE run = 'base'",
+            "siting_coverage": "SELECT sum(out_of_reach) AS out_of_reach, sum(without_place) AS without_place "
+            "FROM siting_coverage",
+        },
+    ),
+}
+
+
+def chosen(tables: Store, model: str) -> pd.DataFrame:
+    """Columns id, name and amount, and lon and lat where the id is that of a site of the region."""
+    rows = tables.query(OUTCOMES[model].chosen).set_axis(["id", "name", "amount"], axis=1)
+    if "sites" in tables and model in ("siting", "behaviour"):
+        rows = rows.merge(tables.query("SELECT site_id AS id, lon, lat FROM sites"), on="id")
+    return rows.sort_values(["name", "id"])
+
+
+def indicators(tables: Store, model: str) -> dict[str, tuple[float | str | None, str]]:
+    """Each indicator's value and unit, by its heading."""
+    found: dict[str, tuple[float | str | None, str]] = {}
+    queries = OUTCOMES[model].indicators if model in OUTCOMES else {}
+    for table, query in queries.items():
+        for row in tables.query(query).head(1).to_dict("records") if table in tables else []:
+            for name, value in row.items():
+                column = catalogue()[table].columns.get(name)
+                if column is None or column.type in ("number", "integer"):
+                    unit = column.unit if column else ""
+                    found[label(name, unit)] = (None if pd.isna(value) else value, unit)
+    query = "SELECT status, objective FROM solves WHERE model = ? AND run = 'base'"
+    for status, objective in tables.connection.execute(query, [model]).fetchall():
+        found |= {"Objective": (objective, ""), "Status": (status, "")}
+    return found
+
+
+def planned_models(tables: Store) -> set[str]:
+    return set(tables.read("solves", run="base").model) if "solves" in tables else set()

@@ -1,0 +1,101 @@
+"""The solved plans that the map steps through, in one form for siting and behaviour."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from highground.reporting.report import siting
+from highground.reporting.report.candidates import passed_over
+from highground.reporting.report.chapters import DESCRIBED
+from highground.reporting.report.shelf import Shelf
+from highground.reporting.report.what_if import loss_note
+from highground.reporting.wording import counted, dollars, label, number, percent
+
+
+@dataclass(frozen=True)
+class MapPlans:
+    """runs: run, series, label and about, the base run first.
+    shelters: run, site_id, name and people, which may be unknown.
+    flows: run, cell_id, site_id, people and hours.
+    routes: cell_id, site_id, deepest_m and route.
+    notes: sentences about a site in the base plan, by its id.
+    left: the people whom the base plan gives no shelter, by cell_id.
+    """
+
+    key: str
+    runs: pd.DataFrame
+    shelters: pd.DataFrame
+    flows: pd.DataFrame
+    routes: pd.DataFrame
+    notes: dict[str, list[str]]
+    left: pd.Series
+
+    @property
+    def title(self) -> str:
+        return DESCRIBED[self.key].title
+
+
+def map_plans(shelf: Shelf) -> list[MapPlans]:
+    return [_siting(shelf)] if "siting_coverage" in shelf.tables else []
+
+
+def _siting(shelf: Shelf) -> MapPlans:
+    runs, cells = shelf.rows("siting_runs").dropna(subset="shelters"), siting.coverage(shelf).cells
+    names = {
+        row.run: row.plan
+        for table in ("objectives", "comparison")
+        for row in shelf.rows(f"siting_{table}").itertuples()
+    }
+    runs = runs.assign(rank=runs.experiment.map({"base": 0, "count": 1, "weights": 2}).fillna(3))
+    order = ["shelters_allowed", "weight_population", "weight_shelter", "weight_evacuation", "run"]
+    statuses = shelf.rows("solves", model="siting").set_index("run").status
+    described = [
+        (run.run, *_series_and_label(run, names), _about(run, statuses[run.run]))
+        for run in runs.sort_values(["rank", *order]).itertuples()
+    ]
+    hedges = shelf.rows("siting_flood_plans").query("run != 'base'")
+    for run in hedges.itertuples():
+        about = f"It builds {counted(run.shelters, 'shelter')}, of which the plan has {run.shared_with_base}."
+        described.append((run.run, "Plans for other floods", run.plan, about))
+    hedged = shelf.rows("siting_flood_shelters").query("run != 'base'")
+    notes = _site_notes(shelf, "siting")
+    for site in passed_over(shelf).itertuples():
+        notes.setdefault(site.site_id, []).insert(0, site.why)
+    return MapPlans(
+        "siting",
+        pd.DataFrame(described, columns=["run", "series", "label", "about"]),
+        pd.concat([shelf.rows("siting_shelters"), hedged]),
+        shelf.rows("siting_assignments"),
+        shelf.rows("siting_routes"),
+        notes,
+        cells.set_index("cell_id").eval("out_of_reach + without_place"),
+    )
+
+
+def _series_and_label(run: Any, names: dict[str, str]) -> tuple[str, str]:
+    if run.experiment == "base":
+        return "The plan", "The plan"
+    if run.experiment == "count":
+        return "Other numbers of shelters", f"Up to {counted(run.shelters_allowed, 'new shelter')}"
+    if run.experiment == "weights":
+        weights = ", ".join(
+            f"{risk} {getattr(run, f'weight_{risk}'):g}" for risk in ("population", "shelter", "evacuation")
+        )
+        return f"Other weights, up to {counted(run.shelters_allowed, 'shelter')}", f"Weights: {weights}"
+    return "Other ways to choose", names.get(run.run, label(run.run))
+
+
+def _about(run: Any, status: str) -> str:
+    share = percent(run.people_new + run.people_existing, run.people_in_need)
+    return (
+        f"It builds {counted(run.shelters, 'shelter')} for {dollars(run.cost)}, for {number(run.people_new)} people. "
+        f"In all, {share} of those in need have a place.{' It is not proved best.' * (status != 'optimal')}"
+    )
+
+
+def _site_notes(shelf: Shelf, model: str) -> dict[str, list[str]]:
+    notes = {row.site_id: [loss_note(row)] for row in shelf.rows(f"{model}_alternatives").itertuples()}
+    for row in shelf.rows(f"{model}_site_frequency").itertuples():
+        notes.setdefault(row.site_id, []).append(f"Chosen in {row.times_chosen} of {counted(row.runs, 'other plan')}.")
+    return notes

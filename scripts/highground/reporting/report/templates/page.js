@@ -1,0 +1,11 @@
+"use strict";
+// A folded part is not printed, so one button opens them all.
+document.getElementById("unfold").addEventListener("click", (event) => {
+  const open = event.target.getAttribute("aria-pressed") !== "true";
+  for (const fold of document.querySelectorAll("details")) fold.open = open;
+  event.target.setAttribute("aria-pressed", open);
+  event.target.textContent = open ? "Fold all" : "Unfold all";
+});
+for (const image of document.querySelectorAll("figure img")) {
+  image.addEventListener("click", () => image.closest("figure").classList.toggle("enlarged"));
+}
