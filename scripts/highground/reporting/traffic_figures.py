@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter, PercentFormatter
 
-from highground.reporting.figures import BLUE, GREY, VERMILION, Gallery
+from highground.reporting.figures import BLUE, COLOURS, GREY, VERMILION, Gallery
 from highground.reporting.maps import legend_below
 from highground.reporting.traffic_maps import RoadMap
 from highground.storage.store import Store
@@ -101,17 +101,24 @@ def _convergence(gallery: Gallery, tables: Store, shown: pd.DataFrame) -> None:
         tables.query("SELECT DISTINCT run, sets_solved AS last FROM traffic_runs")
     )
     search = search[search.overflow == 0]
+    search = search[search.duplicated("run", keep=False)]
+    colours = dict(zip(shown.scenario, COLOURS, strict=False)) | {"base": "black"}
     with gallery.figure("traffic_convergence", "Convergence", (10 if len(search) else 6, 3.9)) as figure:
         panels = figure.subplots(1, 2 if len(search) else 1, squeeze=False)[0]
         for _, row in shown.iterrows():
             rounds = tables.read("traffic_convergence", run=row.run, scenario=row.scenario)
-            panels[0].semilogy(rounds["round"], rounds.gap.clip(1e-16), marker=".", label=row.scenario)
+            panels[0].semilogy(
+                rounds["round"], rounds.gap.clip(1e-16), ".-", color=colours[row.scenario], label=row.scenario
+            )
+        panels[0].yaxis.set_major_formatter("{x:.0e}")
+        panels[0].yaxis.set_minor_formatter(NullFormatter())
         panels[0].set(title="The equilibrium, from an empty network", xlabel="Round", ylabel="Relative gap")
         for run, steps in list(search.groupby("run", sort=False))[-_MOST_LINES:]:
             above = (steps.vehicle_hours / (steps.vehicle_hours.iloc[-1] or 1) - 1).clip(0)
-            colour = {"color": "black"} if run == "base" else {}
             sets = [*steps.sets_solved, steps["last"].iloc[0]]
-            panels[1].step(sets, [*100 * above, 0], where="post", marker=".", label=run, **colour)
+            panels[1].step(
+                sets, [*100 * above, 0], where="post", marker=".", label=run, color=colours.get(str(run), GREY)
+            )
             panels[1].set(
                 title="The search for shelters", xlabel="Sets solved", ylabel="Time above the final plan's (%)"
             )
@@ -137,7 +144,7 @@ def _table_one(gallery: Gallery, tables: Store, runs: pd.DataFrame) -> None:
                 axes.text(
                     column, number, "–" if pd.isna(value) else f"{value:,.0f}", ha="center", va="center", color=colour
                 )
-        names = [*sites["name"], "Total time (veh-h)", "Last arrival (min)"]
+        names = [*sites["name"], "Total time (veh-h)", "Final time (min)"]
         axes.set_xticks(range(len(names)), [textwrap.fill(name, 11, max_lines=3, placeholder="…") for name in names])
         labels = [_heading(run) for _, run in runs.iterrows()]
         axes.set_yticks(range(len(runs)), labels)

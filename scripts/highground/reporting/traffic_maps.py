@@ -26,6 +26,8 @@ _CLASSES = (
 )
 _LANDMARKS = 40
 _MOST_NAMED = 24
+# As shares of the map's width. Of shelters whose labels would overlap, the fullest is named.
+_LABEL_SIZE = (0.11, 0.05)
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,12 @@ class RoadMap:
         axes.scatter(
             opened.x, opened.y, scale * opened.capacity, "none", edgecolors="black", zorder=5, label="Capacity"
         )
-        for _, site in opened.nlargest(_MOST_NAMED, "vehicles").iterrows():
+        named = np.empty((0, 2))
+        for _, site in opened.loc[(opened.vehicles / opened.capacity).nlargest(_MOST_NAMED).index].iterrows():
+            here = np.array([site.x, site.y]) / (self.bounds[2] - self.bounds[0] or 1)
+            if (np.abs(named - here) < _LABEL_SIZE).all(axis=1).any():
+                continue
+            named = np.vstack([named, here])
             axes.annotate(
                 f"{site['name']:.28}\n{site.vehicles:,.0f}",
                 (site.x, site.y),

@@ -1,9 +1,11 @@
 """The `traffic_plan` stage: a plan for each scenario and one across them, or the plain assignment."""
 
+from dataclasses import replace
+
 from highground.models.proof import Limits
 from highground.models.traffic.equilibrium import compile_loops
 from highground.models.traffic.inputs import Inputs
-from highground.models.traffic.judging import Judge
+from highground.models.traffic.judging import Contest, Judge
 from highground.models.traffic.method import assign, choose_shelters
 from highground.models.traffic.results import result_frames
 from highground.models.traffic.runs import Run, checked_run
@@ -34,11 +36,22 @@ def solve_runs(inputs: Inputs, traffic: Traffic, limits: Limits) -> list[Run]:
         limits = limits.restarted()
         return [checked_run("base", inputs, inputs.scenarios, assign(inputs.scenarios[0], limits), None, limits)]
     judges = [Judge(scenario, limits.gap) for scenario in inputs.scenarios]
-    runs: list[Run] = []
+    runs: dict[str, Run] = {}
+
+    def solve(name: str, panel: list[Judge]) -> None:
+        clock, spent_s = limits.restarted(), runs[name].proof.seconds if name in runs else 0
+        clock, hints = replace(clock, started=clock.started - spent_s), [run.choice.sites for run in runs.values()]
+        choice = choose_shelters(panel, traffic.max_shelters, traffic.search, clock, hints)
+        runs[name] = checked_run(name, inputs, [each.scenario for each in panel], choice, traffic.max_shelters, clock)
+
     for name, panel in ({judge.scenario.name: [judge] for judge in judges} | {"base": judges}).items():
-        limits, hints = limits.restarted(), [run.choice.sites for run in runs]
-        choice = choose_shelters(panel, traffic.max_shelters, traffic.search, limits, hints)
-        runs.append(
-            checked_run(name, inputs, [judge.scenario for judge in panel], choice, traffic.max_shelters, limits)
-        )
-    return runs
+        solve(name, panel)
+    # A search that proves nothing may have missed, for one scenario, a set that a later search came upon.
+    for judge in judges:
+        own, rivals = runs[judge.scenario.name].choice, Contest([judge], limits)
+        if not own.exhaustive and len(judges) > 1:
+            for sites in (own.sites, *(run.choice.sites for run in runs.values())):
+                rivals.score(sites)
+            if rivals.best != own.sites:
+                solve(judge.scenario.name, [judge])
+    return list(runs.values())

@@ -1,4 +1,4 @@
-"""Scores sets of shelters by (1) to (3), each only as precisely as telling it from the best so far needs."""
+"""Scores sets of shelters by (1) to (3)."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -24,7 +24,8 @@ class Level:
     load_error: float
 
 
-SCREENING = (Level(Precision(1e-4, 1e-1), 5e-3, 0.1), Level(Precision(1e-6, 1e-3), 2e-4, 0.02))
+# The allowances come from trials and are no bounds, so only the search that proves nothing uses them.
+_SCREENING = (Level(Precision(1e-4, 1e-1), 5e-3, 0.1), Level(Precision(1e-6, 1e-3), 5e-4, 0.05))
 
 
 def final_precision(solver_gap: float) -> Precision:
@@ -53,7 +54,7 @@ class Judge:
     def __init__(self, scenario: Scenario, solver_gap: float) -> None:
         self.scenario, self.assignment = scenario, Assignment(scenario)
         self.goal = final_precision(solver_gap)
-        self.levels = [*(level for level in SCREENING if level.goal.gap > self.goal.gap), Level(self.goal, 0, 0)]
+        self.levels = [*(level for level in _SCREENING if level.goal.gap > self.goal.gap), Level(self.goal, 0, 0)]
         self._verdicts: dict[Sites, Verdict] = {}
         self._floors: dict[Sites, Score] = {}
         self._reported: dict[Sites, Equilibrium] = {}
@@ -100,10 +101,14 @@ class Judge:
 
 
 class Contest:
-    """The best set so far for some scenarios, by their mean time and the sum of their overflows."""
+    """The best set so far for some scenarios, by their mean time and the sum of their overflows.
 
-    def __init__(self, judges: Sequence[Judge], limits: Limits) -> None:
+    With `screening`, a set is solved only as precisely as telling it from the best one needs.
+    """
+
+    def __init__(self, judges: Sequence[Judge], limits: Limits, screening: bool = False) -> None:
         self.judges, self.limits = judges, limits
+        self._levels = range(len(judges[0].levels))[0 if screening else -1 :]
         self.best: Sites = ()
         self.best_score = WORST
         self.scores: dict[Sites, Score] = {}
@@ -127,7 +132,7 @@ class Contest:
         if score > to_beat:
             self.skipped.add(sites)
             return None
-        for level in range(0 if score.stranded else len(self.judges[0].levels)):
+        for level in () if score.stranded else self._levels:
             verdicts = [judge.verdict(sites, level) for judge in self.judges]
             self.settled &= all(verdict.settled for verdict in verdicts)
             score = _together([verdict.score for verdict in verdicts])

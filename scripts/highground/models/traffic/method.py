@@ -53,7 +53,7 @@ def choose_shelters(
     at_most = min(at_most or count, count)
     listed = count_sets(count, at_most) <= search.enumerate_up_to
     while True:
-        contest, floor = Contest(judges, limits), None
+        contest, floor = Contest(judges, limits, screening=not listed), None
         for sites in hints:
             contest.score(sites)
         if listed:
@@ -70,7 +70,7 @@ def choose_shelters(
         # A load on the very edge of its limit may fall on the other side in the reported equilibrium.
         if best.stranded or _fresh_score(contest, contest.best).fits == best.fits:
             break
-    sites = _without_idle(contest, equilibria) if best.fits else contest.best
+    sites = _without_idle(contest, equilibria) if equilibria else contest.best
     proved = (
         floor is not None and contest.settled and all(found.precision.meets(judges[0].goal) for found in equilibria)
     )
@@ -102,7 +102,6 @@ def _without_idle(contest: Contest, equilibria: Sequence[Equilibrium]) -> Sites:
         return contest.best
     for judge in contest.judges:
         judge.equilibrium(sites)
-    score = _fresh_score(contest, sites)
-    return (
-        sites if score.fits and score.time <= contest.best_score.time * (1 + contest.limits.gap / 10) else contest.best
-    )
+    score, best = _fresh_score(contest, sites), contest.best_score
+    as_good = score.overflow <= best.overflow and score.time <= best.time * (1 + contest.limits.gap / 10)
+    return sites if as_good and score.fits == best.fits else contest.best

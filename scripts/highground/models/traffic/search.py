@@ -35,10 +35,16 @@ def evolve(contest: Contest, sites: int, at_most: int, settings: Search) -> None
     """Each generation breeds by tournaments and uniform crossover, and the fittest of parents and children live on."""
     random = np.random.default_rng(settings.seed)
     living: dict[Sites, Score] = {}
+    born: set[Sites] = set()
 
     def admit(genes: np.ndarray) -> None:
-        opened = random.permutation(np.flatnonzero(genes))[:at_most] if genes.any() else [random.integers(sites)]
-        chosen = tuple(sorted(map(int, opened)))
+        # A set that was born before mutates on, or the population would soon breed nothing but copies.
+        for _ in range(sites):
+            opened = random.permutation(np.flatnonzero(genes))[:at_most] if genes.any() else [random.integers(sites)]
+            if (chosen := tuple(sorted(map(int, opened)))) not in born:
+                break
+            genes[random.integers(sites)] ^= True
+        born.add(chosen)
         weakest = max(living.values()) if len(living) == settings.population else WORST
         if not contest.out_of_time and (score := contest.score(chosen, weakest)) is not None:
             living[chosen] = score

@@ -56,7 +56,7 @@ def _decision(inputs: Inputs, runs: list[Run], totals: pd.DataFrame, shelters: p
     if len(opened) > _LISTED:
         lines.append(f"  and {len(opened) - _LISTED:,} more, in tables/traffic_shelters.csv")
     ends = [
-        f"{row.vehicles:,.0f} vehicles" + (f", the last in after {row.final_evacuation_min:,.0f} min" if known else "")
+        f"{row.vehicles:,.0f} vehicles" + (f", all in after about {row.final_evacuation_min:,.0f} min" if known else "")
         for (_, row), known in zip(totals.iterrows(), totals.final_evacuation_min.notna(), strict=True)
     ]
     if not several:

@@ -1,0 +1,113 @@
+"""Traffic studies for tests and benchmarks. Origins and shelters are generated, also on the real networks."""
+
+import numpy as np
+import pandas as pd
+
+from highground.geography.traffic_network import build_traffic_network
+from highground.models.traffic.base_plan import build_traffic_plan
+from highground.models.traffic.instance import Links, Scenario, Trips
+from highground.sources.osm import read_ways
+from support import DATA, Pipeline
+
+# Each network's files, its options, and the Beckmann objective of its published flows.
+PUBLISHED = {
+    "Sioux Falls": ("SiouxFalls/SiouxFalls", {}, 4_231_335.287),
+    "Anaheim": ("Anaheim/Anaheim", {}, 1_286_032.171),
+    "Chicago Sketch": ("Chicago-Sketch/ChicagoSketch", {"distance_weight": 0.04, "toll_weight": 0.02}, 17_313_018.739),
+}
+TOTALS = {"day": 1300, "night": 2200, "weekend": 2200, "holiday": 4000}
+
+
+def to_network(folder, traffic, flood=None, **study):
+    pipeline = Pipeline(folder, {"name": "roads", "traffic": traffic, **study})
+    return pipeline.run(build_traffic_network, {"flood": flood, "max_depth_m": 50})
+
+
+def to_plan(folder, traffic, **study):
+    return to_network(folder, traffic, **study).run(build_traffic_plan)
+
+
+def published(name):
+    stem, options, _ = PUBLISHED[name]
+    return {
+        "network": {"path": str(DATA / "tntp" / f"{stem}_net.tntp"), **options},
+        "background_trips": str(DATA / "tntp" / f"{stem}_trips.tntp"),
+        "max_saturation": None,
+    }
+
+
+def write_tntp(path, links, first_thru_node=1):
+    """Each link is (from, to, capacity, free-flow time, b, power)."""
+    nodes = len({node for link in links for node in link[:2]})
+    header = f"<NUMBER OF NODES> {nodes}\n<FIRST THRU NODE> {first_thru_node}\n<NUMBER OF LINKS> {len(links)}\n"
+    rows = [
+        f"\t{a}\t{z}\t{capacity}\t1\t{time}\t{b}\t{power}\t0\t0\t1\t;\n" for a, z, capacity, time, b, power in links
+    ]
+    path.write_text(f"{header}<END OF METADATA>\n\n~ init term capacity length time b power\n{''.join(rows)}")
+
+
+def small_study(folder, links, origins, shelters, **traffic):
+    """`origins` and `shelters` are the rows of their tables, as text."""
+    write_tntp(folder / "net.tntp", links)
+    (folder / "origins.csv").write_text(f"scenario,node,vehicles\n{origins}\n")
+    (folder / "shelters.csv").write_text(f"node,capacity\n{shelters}\n")
+    return {"network": "net.tntp", "origins": "origins.csv", "shelters": "shelters.csv", **traffic}
+
+
+def _write_places(folder, random, origins, shelters, scale):
+    scenarios = [
+        origins.assign(scenario=name, vehicles=random.multinomial(scale * total, random.dirichlet([3] * len(origins))))
+        for name, total in TOTALS.items()
+    ]
+    pd.concat(scenarios).to_csv(folder / "origins.csv", index=False)
+    shelters.to_csv(folder / "shelters.csv", index=False)
+    return {"origins": "origins.csv", "shelters": "shelters.csv"}
+
+
+def anaheim(folder, seed=0):
+    """Its 38 zones send 13,000 to 40,000 vehicles to 20 of its junctions, which take 5,000 each."""
+    random = np.random.default_rng(seed)
+    shelters = pd.DataFrame({"node": random.choice(np.arange(39, 417), 20, replace=False), "capacity": 5000})
+    return published("Anaheim") | _write_places(folder, random, pd.DataFrame({"node": range(1, 39)}), shelters, 10)
+
+
+def kampen(folder, seed=0):
+    """48 origins on its residential streets, and 8 shelters on its through roads."""
+    random, path = np.random.default_rng(seed), str(DATA / "osm" / "kampen.osm.pbf")
+    ways = read_ways(path, ["highway"], (5.87, 52.535, 5.95, 52.575))
+
+    def on(kinds, count):
+        points = ways[ways.highway.isin(kinds)].get_coordinates()
+        return points.sample(count, random_state=random).set_axis(["lon", "lat"], axis="columns")
+
+    shelters = on(["secondary", "tertiary"], 8).assign(capacity=1000)
+    return {"network": path} | _write_places(folder, random, on(["residential"], 48), shelters, 1)
+
+
+def random_scenario(seed, sites=6, side=4):
+    """A jammed grid with parallel links, zones, tolls, mixed powers and a few background trips."""
+    random, node = np.random.default_rng(seed), np.arange(side * side).reshape(side, side)
+    one, other = np.append(node[:-1], node[:, :-1]), np.append(node[1:], node[:, 1:])
+    tail, head = np.concatenate([one, other, one[:3]]), np.concatenate([other, one, other[:3]])
+    count = len(tail)
+    links = Links(
+        tail,
+        head,
+        capacity=random.uniform(150, 600, count),
+        free_time=random.uniform(1, 5, count) * (random.random(count) > 0.05),
+        b=random.choice([0, 0.15, 1], count, p=[0.1, 0.6, 0.3]),
+        power=random.choice([0.5, 1, 2.5, 4], count, p=[0.05, 0.15, 0.2, 0.6]),
+        fixed=random.uniform(0, 2, count) * (random.random(count) < 0.2),
+    )
+    return Scenario(
+        name=f"seed {seed}",
+        links=links,
+        through=~np.isin(node.ravel(), [0, node.max()]),
+        background=Trips(*random.choice(node.size, (2, 4), replace=False), random.uniform(20, 150, 4)),
+        origins=random.choice(node.size, 5, replace=False),
+        vehicles=random.uniform(50, 400, 5),
+        sites=random.choice(node.size, sites, replace=False),
+        places=random.uniform(250, 900, sites),
+        impedance=random.choice([0.05, 0.5, 10]),
+        max_saturation=[None, 1.0, 1.4][seed % 3],
+    )
