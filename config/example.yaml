@@ -10,6 +10,9 @@ region:
   floods:  # the first is planned against
     design: {path: flood_design.tif, unit: m}
     extreme: {path: flood_extreme.tif, unit: m}
+  elevation: {path: elevation.tif}
+  precipitation: {path: precipitation.tif}
+  land_cover: {path: land_cover.tif, legend: worldcover}
   roads: {path: roads.gpkg}
   candidates: {path: schools.gpkg, id_column: code, name_column: name}
   existing: {path: public_buildings.gpkg, id_column: code, name_column: name, age_column: age}
@@ -19,6 +22,8 @@ shelters:
   budget: 5000000
 siting:
   weights: [0.33, 0.33, 0.33]
+behaviour:
+  sweeps: {time_limit_s: 0.2}  # keeps the example quick; each row shows its gap
 traffic:  # a riverside town, by day, by night, at the weekend and on a holiday
   network: {path: town_streets.gpkg}
   origins: {path: town_origins.csv}

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import cKDTree
 
+from highground.examples.behaviour_terrain import write_terrain
 from highground.examples.files import write_raster, write_vector
 from highground.examples.settlement import buildings, settle
 from highground.examples.valley import CRS, Valley
@@ -45,6 +46,7 @@ def write_layers(valley: Valley, folder: Path) -> None:
 
     write_raster(folder / "population.tif", valley, partial(_people, valley, villages), _WORLDPOP_PIXEL, WGS84, -99999)
     write_raster(folder / "wealth.tif", valley, lambda x, y: np.exp(0.3 * valley.noise(1, x, y)), 500)
+    write_terrain(valley, villages, folder)
     for name, stage_m in FLOOD_STAGES_M.items():
         write_raster(folder / f"flood_{name}.tif", valley, partial(_flood, valley, stage_m), valley.settings.pixel_m)
 

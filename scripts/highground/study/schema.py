@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from highground.study.base import Count, Positive, Section
+from highground.study.behaviour import Behaviour
 from highground.study.downloads import Downloads, requests_in
 from highground.study.housing import Housing
 from highground.study.region import Region, Risk, Walking
@@ -48,6 +49,7 @@ class Study(Section):
     region: Region | None = None
     tables: Tables | None = None
     siting: Siting | None = None
+    behaviour: Behaviour | None = None
     traffic: Traffic | None = None
     housing: Housing | None = None
 
@@ -80,4 +82,8 @@ class Study(Section):
                 raise ValueError(f"shelters.min_per_area names the level '{level}': add it to `region.admin_levels`")
         if self.siting and not (self.tables.links if self.tables else self.region and self.region.candidates):
             raise ValueError("siting needs candidate sites: give `region.candidates`, or `tables` with `links`")
+        if self.behaviour and not (self.tables.choices if self.tables else self.region and self.region.candidates):
+            raise ValueError("behaviour needs candidate sites: give `region.candidates`, or `tables` with `choices`")
+        if self.behaviour and self.region:
+            self.behaviour.check_peaks()
         return self

@@ -1,0 +1,1 @@
+"""Shelter location for evacuees who choose for themselves whether, when and where to walk."""
