@@ -1,0 +1,1 @@
+"""Primary and backup shelters across jurisdictions (Rodríguez-Espíndola and others, 2024)."""
