@@ -29,6 +29,7 @@ include: "rules/siting.smk"
 include: "rules/behaviour.smk"
 include: "rules/traffic.smk"
 include: "rules/housing.smk"
+include: "rules/backup.smk"
 include: "rules/report.smk"
 include: "rules/targets.smk"
 

@@ -48,3 +48,5 @@ housing:  # a synthetic coastal state, apart from the valley
     MHU supplier: {capacity: [0, 80, 160]}
     ATTHU supplier: {capacity: [0, 40, 80]}
   experiments: {before_shares: [0.1, 0.2, 0.4, 0.6, 0.8]}
+backup:  # for the valley's existing shelters and those that siting builds
+  from_region: {jurisdictions: district, failure_depth_m: 0.5}

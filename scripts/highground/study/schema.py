@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from highground.study.backup import Backup
 from highground.study.base import Count, Positive, Section
 from highground.study.behaviour import Behaviour
 from highground.study.downloads import Downloads, requests_in
@@ -52,6 +53,7 @@ class Study(Section):
     behaviour: Behaviour | None = None
     traffic: Traffic | None = None
     housing: Housing | None = None
+    backup: Backup | None = None
 
     @field_validator("name")
     @classmethod
@@ -69,6 +71,17 @@ class Study(Section):
                 raise ValueError(
                     f"{request.text} is cut to `region.boundary`, so give that from a file or geoboundaries:"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _backup_has_a_region(self) -> Self:
+        if not self.backup or self.backup.areas:
+            return self
+        if not (self.region and (self.region.existing or self.siting)):
+            raise ValueError("backup needs `areas` and `shelters`, or a `region` with `existing` shelters or `siting`")
+        level = self.backup.from_region.jurisdictions
+        if level and level not in self.region.admin_levels:
+            raise ValueError(f"backup.from_region names the level '{level}': add it to `region.admin_levels`")
         return self
 
     @model_validator(mode="after")

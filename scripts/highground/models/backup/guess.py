@@ -45,7 +45,9 @@ def likely_arcs(data: Instance) -> Arcs:
             leave = float(np.clip(leave * (data.left_out or 0) / (out * sum(map(np.sum, rates)) + _TINY), _TINY, 1))
     for rows, rate, shelters in zip(members, rates, appeal, strict=True):
         walk[rows] *= rate[:, None] * shelters
-    rides = ride[np.searchsorted(frail, data.failure_shelter)] * room[data.failure_scenario] * np.isfinite(data.transfer_km)
+    rides = (
+        ride[np.searchsorted(frail, data.failure_shelter)] * room[data.failure_scenario] * np.isfinite(data.transfer_km)
+    )
     rides *= ((load + 1e-9) / onward)[data.fails][:, None]
     return Arcs(best_entries(-walk, _PER_ROW, _PER_SHELTER, 0), best_entries(-rides, _PER_ROW, _PER_SHELTER, 0))
 

@@ -1,0 +1,74 @@
+"""The `backup` section."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator, model_validator
+
+from highground.study.base import Count, Layer, NonNegative, Section, Share
+
+_Buses = Annotated[int, Field(ge=0, le=1_000_000_000, strict=True)]
+
+
+def _one_message(what: str) -> WrapValidator:
+    """pydantic would report each form of a union apart."""
+
+    def validate(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return handler(value)
+        except ValidationError:
+            raise ValueError(f"give {what} of 0 or more, or a mapping from each jurisdiction's name to one") from None
+
+    return WrapValidator(validate)
+
+
+class FromRegion(Section):
+    jurisdictions: str | None
+    failure_depth_m: NonNegative
+
+
+class Generate(Section):
+    seed: Annotated[int, Field(ge=0)] | None
+    probabilities: tuple[Share, Share, Share, Share]
+    failure_rates: tuple[Share, Share, Share, Share]
+    closure_rates: tuple[Share, Share, Share, Share]
+
+
+class BackupSweeps(Section):
+    own_shares: list[Share]
+    distance_tolerances: list[NonNegative]
+
+
+class Backup(Section):
+    areas: Layer | None = None
+    shelters: Layer | None = None
+    scenarios: Layer | None = None
+    failures: Layer | None = None
+    closures: Layer | None = None
+    roads: Layer | None = None
+    from_region: FromRegion
+    generate: Generate
+    bus_seats: Count
+    bus_cost_per_km: NonNegative
+    buses: Annotated[_Buses | dict[str, _Buses], _one_message("a whole number")]
+    shared_fleet: bool
+    budget: Annotated[NonNegative | dict[str, NonNegative] | None, _one_message("an amount")]
+    own_share: Share
+    transfers_cross_borders: bool
+    distance_tolerance: NonNegative
+    method: Literal["fast", "literal"]
+    enough_gap: Annotated[float, Field(ge=0, lt=1)]
+    sweeps: BackupSweeps
+
+    @model_validator(mode="after")
+    def _one_source_of_each(self) -> Self:
+        if bool(self.areas) != bool(self.shelters):
+            raise ValueError("give both `areas` and `shelters`, or neither and `from_region`")
+        if self.areas and self.from_region.jurisdictions:
+            raise ValueError("`from_region` takes the place of `areas` and `shelters`: keep one or the other")
+        if bool(self.scenarios) != bool(self.failures) or (self.closures and not self.scenarios):
+            raise ValueError("`scenarios` and `failures` go together, and `closures` needs them both")
+        if self.scenarios and self.generate.seed is not None:
+            raise ValueError("`generate.seed` takes the place of `scenarios`: keep one or the other")
+        if self.areas and not self.scenarios and self.generate.seed is None:
+            raise ValueError("give `scenarios` and `failures`, or `generate: {seed: 1}` for synthetic ones")
+        return self
