@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
-from highground.study.base import Count, Layer, NonNegative, Section, Share
+from highground.study.base import Count, Layer, NonNegative, Section, Share, Whole
 
-_Buses = Annotated[int, Field(ge=0, le=1_000_000_000, strict=True)]
+_Buses = Annotated[Whole, Field(le=1_000_000_000)]
 
 
 def _one_message(what: str) -> WrapValidator:
@@ -27,7 +27,7 @@ class FromRegion(Section):
 
 
 class Generate(Section):
-    seed: Annotated[int, Field(ge=0)] | None
+    seed: Whole | None
     probabilities: tuple[Share, Share, Share, Share]
     failure_rates: tuple[Share, Share, Share, Share]
     closure_rates: tuple[Share, Share, Share, Share]

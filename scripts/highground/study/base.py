@@ -30,6 +30,7 @@ Positive = Annotated[float, Field(gt=0), BeforeValidator(_as_number)]
 NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_as_number)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_as_number)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_as_number)]
+Whole = Annotated[int, Field(ge=0), BeforeValidator(_as_number)]
 Values = Annotated[list[str | bool], BeforeValidator(_as_list)]
 Ids = Annotated[list[str], BeforeValidator(_as_list)]
 
