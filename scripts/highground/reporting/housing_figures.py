@@ -1,5 +1,6 @@
 """The `housing_figures` stage: the thesis's Figures 3.2, 3.3 and 3.5 to 3.10 for this study, the stock and spending."""
 
+import textwrap
 from itertools import cycle
 
 import numpy as np
@@ -77,13 +78,7 @@ def _stock(gallery: Gallery, tables: Store, runs: dict[str, str], colours: dict[
     utility = tables.read("housing_runs").set_index("run").expected_utility[list(runs)]
     with gallery.figure("housing_stock", "The stock under each policy", (10, 1.6 + 0.45 * len(runs))) as figure:
         left, right = figure.subplots(1, 2, width_ratios=(2, 1))
-        _stacked(
-            left,
-            stock.rename(
-                index=lambda run: runs[run].replace("budgets", "budgets\n", run != "need_based").replace("\n,", ",\n")
-            ),
-            colours,
-        )
+        _stacked(left, stock.rename(index=lambda run: textwrap.fill(runs[run], 32)), colours)
         left.set_xlabel("Units")
         right.bar_label(right.barh(range(len(runs)), utility, 0.7, color=GREY), fmt="{:,.0f}", padding=3)
         right.set(xlabel="Expected utility", yticks=[], xticks=[], ylim=left.get_ylim())
@@ -110,7 +105,7 @@ def _mix(gallery: Gallery, tables: Store, run: str, title: str, colours: dict[st
     shares = mix.pivot(index=["scenario", "phase"], columns="type", values="housed_percent").reindex(bars).fillna(0)
     at = np.arange(len(bars)) + 0.7 * (np.arange(len(bars)) // phases)
     size = (float(np.clip(1 + 0.42 * len(bars), 7.5, 40)), 4.4)
-    with gallery.figure(f"housing_mix_{run}", "Housing by scenario and phase", size) as figure:
+    with gallery.figure(f"housing_mix_{run}", f"Housing by phase: {title[0].lower()}{title[1:]}", size) as figure:
         axes, bottom = figure.subplots(), np.zeros(len(bars))
         for name, colour in colours.items():
             axes.bar(at, shares[name], 0.9, bottom, color=colour, label=name)
@@ -123,7 +118,6 @@ def _mix(gallery: Gallery, tables: Store, run: str, title: str, colours: dict[st
         below.tick_params(length=0)
         below.spines["bottom"].set_visible(False)
         axes.set(ylabel="Households housed (%)", ylim=(0, 100), xlim=(-0.8, at[-1] + 0.8))
-        axes.set_title(title, loc="left")
         legend_below(figure, 6)
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from highground.errors import InputError, listing, suggestion
 from highground.sources.columns import find_column
 from highground.sources.fema_counties import OTHER_STATE, Counties
-from highground.sources.fema_files import open_rows
+from highground.sources.fema_files import open_rows, promised_rows
 from highground.storage.store import connect, identifier, literal
 from highground.study.base import Layer
 
@@ -33,6 +33,9 @@ def count_registrations(
             remedy = "Download it again, as Parquet if you can. For a Windows code page, add `encoding: cp1252`."
             detail = " ".join(str(error).split("\n\n")[0].split())
             raise InputError(layer.path, "", f"cannot read the registrations ({detail:.300})", remedy) from None
+    if (total := sum(count for *_, count, _ in groups)) < (promised := promised_rows(layer.path)):
+        problem = f"this is one page of an answer from the API: it has {total:,} of {promised:,} rows"
+        raise InputError(layer.path, "", problem, "Ask with $allrecords=true, or give the bulk file.")
     counties, rows = Counties(jurisdictions), []
     for disaster, fips, state, county, passes, count, distinct in groups:
         where = [disaster or None, state or None, county or None, fips or None]

@@ -55,6 +55,15 @@ def open_rows(connection: duckdb.DuckDBPyConnection, layer: Layer, expected: Seq
     return _csv_rows(layer, head)
 
 
+def promised_rows(path: str) -> int:
+    """How many rows the API says that its query has; 0 when the file does not say."""
+    with _open(path) as stream:
+        head = stream.read(_CHUNK)
+    wrapped = _ROWS_START.search(head)
+    count = re.search(rb'"count"\s*:\s*(\d+)', head[: wrapped.start()]) if wrapped else None
+    return int(count[1]) if count else 0
+
+
 def _file(path: str) -> str:
     """DuckDB reads *, ? and [ in a path as a pattern."""
     return literal(re.sub(r"([*?\[])", r"[\1]", path))

@@ -3,16 +3,16 @@
 import logging
 from dataclasses import replace
 
+import highspy
 import numpy as np
 
-from highground.models.algebra import along, axis, new_model
-from highground.models.housing.formulation import add_preparation
+from highground.errors import NoPlanError
 from highground.models.housing.instance import Instance, Plan, Preparation, Scenario
 from highground.models.housing.journeys import Origins
 from highground.models.housing.responder import EXACT, Cut, Draft, Responder
 from highground.models.housing.supply import Supply
 from highground.models.proof import Limits, Proof, relative_gap
-from highground.models.solving import run_highs, to_highs
+from highground.models.solving import new_highs, run_highs
 
 log = logging.getLogger(__name__)
 
@@ -26,15 +26,22 @@ class _Master:
     """The first stage, and each scenario's value under the cuts found so far."""
 
     def __init__(self, instance: Instance, supply: Supply, whole_units: bool, limits: Limits) -> None:
-        model, scenario = new_model(), axis("scenario", len(instance.scenarios))
-        add_preparation(model, instance, whole_units)
-        value = model.add_variables(0, coords=[scenario], name="value")
-        probability = along(scenario, [each.probability for each in instance.scenarios])
-        model.add_objective((value * probability).sum(), sense="max")  # (3.1)
-        self._highs, self._supply = to_highs(model, replace(limits, gap=0)), supply
-        self._highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
-        # The columns are X, Y and the values, in that order.
-        self._whole = np.isin(model.matrices.vtypes, ["B", "I"])[: supply.prepared.shape[1]]
+        self._supply = supply
+        self._highs = highs = new_highs(replace(limits, gap=0))
+        highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
+        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)  # it takes longer than the whole solve
+        # The columns are X, Y and the scenarios' values, in that order.
+        first = np.arange(len(supply.preparation_cost))
+        is_contract, n_scenarios = first >= len(instance.market.units), len(instance.scenarios)
+        self._whole = is_contract | whole_units
+        highs.addVars(len(first), np.zeros(len(first)), np.where(is_contract, 1, np.inf))  # (3.12), (3.13)
+        highs.changeColsIntegrality(len(first), first, self._whole.astype(np.uint8))
+        budget = instance.budget_before / instance.market.money_unit
+        highs.addRow(-np.inf, budget, len(first), first, supply.preparation_cost)  # (3.10)
+        highs.addVars(n_scenarios, np.zeros(n_scenarios), np.full(n_scenarios, np.inf))
+        probability = np.array([scenario.probability for scenario in instance.scenarios])
+        highs.changeColsCost(n_scenarios, len(first) + np.arange(n_scenarios), probability)  # (3.1)
+        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self._limits = replace(limits, time_limit_s=np.inf)
 
     def add(self, scenario: int, cut: Cut, rows: np.ndarray) -> None:
@@ -44,7 +51,8 @@ class _Master:
 
     def propose(self) -> tuple[np.ndarray, float]:
         """The most promising X and Y, and the bound on every plan."""
-        run_highs(self._highs, self._limits)
+        if not run_highs(self._highs, self._limits):
+            raise NoPlanError("The solver lost the first stage. Look for extreme values in the housing costs.")
         point, info = np.maximum(self._highs.getSolution().col_value[: len(self._whole)], 0), self._highs.getInfo()
         bound = info.mip_dual_bound if self._whole.any() else info.objective_function_value
         return np.where(self._whole, point.round(), point), bound

@@ -47,8 +47,7 @@ def build_sweep(job: Job) -> Frames:
     base, parts = State.read(job.tables, housing).instance, defaultdict(list)
     for experiments in job.share(SERIES):
         series = Series(job, housing, base)
-        frames = experiments(series)
-        for table, frame in (frames | run_frames(series.runs) if series.runs else {}).items():
+        for table, frame in experiments(series).items():
             parts[table].append(frame)
     return {table: pd.concat(frames, ignore_index=True) for table, frames in parts.items()}
 
@@ -66,13 +65,14 @@ def tradeoff(series: Series) -> Frames:
                 after = [max(each.budget + instance.budget_before - before, 0) for each in instance.scenarios]
                 run = series.solve(f"tradeoff_{scenarios}_{number}", "tradeoff", instance.with_budgets(before, after))
                 rows.append((run.name, scenarios, before, total - before))
+    frames = run_frames(series.runs) if series.runs else {}
     if not rows:
-        return {}
+        return frames
     table = pd.DataFrame(rows, columns=["run", "scenarios", "budget_before", "budget_after"])
-    table = table.merge(run_frames(series.runs)["housing_runs"][["run", "expected_utility"]], on="run")
+    table = table.merge(frames["housing_runs"][["run", "expected_utility"]], on="run")
     steps = table.groupby("scenarios")[["expected_utility", "budget_before"]].diff()
     gain = 1e6 * steps.expected_utility / steps.budget_before.where(steps.budget_before > 0)
-    return {"housing_tradeoff": table.assign(gain_per_million=gain)}
+    return frames | {"housing_tradeoff": table.assign(gain_per_million=gain)}
 
 
 def policies(series: Series) -> Frames:
@@ -88,7 +88,7 @@ def policies(series: Series) -> Frames:
         is_hotel = np.array(list(series.housing.lodging)) == settings.hotel
         rooms = base.rooms * np.where(is_hotel, settings.hotel_factor, 1)
         series.solve("more_hotels", "policy", replace(instance, rooms=rooms))
-    return {}
+    return run_frames(series.runs)
 
 
 def _with_copies(market: Market, factor: int) -> Market:
@@ -108,7 +108,8 @@ def values(series: Series) -> Frames:
     foreseen = [series.solve(f"foresight_{s.name}", "information", base.among([s])).plan.proof for s in base.scenarios]
     worths["perfect_information"] = Worth.between(_expected(base, foreseen), here_and_now)
     summary = summary_frame("housing", _in_words(worths, here_and_now.objective or 1, series.settings.hotel))
-    return {"housing_values": worth_frame(worths), "summary": summary.assign(line=summary.line + _FIRST_LINE)}
+    summary["line"] += _FIRST_LINE
+    return run_frames(series.runs) | {"housing_values": worth_frame(worths), "summary": summary}
 
 
 def _marginal_worths(series: Series, here_and_now: Proof) -> dict[str, Worth]:

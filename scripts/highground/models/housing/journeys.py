@@ -65,10 +65,11 @@ class Origins:
         kind, jurisdiction, phase = np.unravel_index(journeys[:, 1:], self.shape)
 
         def totals(**columns: np.ndarray) -> pd.DataFrame:
-            width = columns["phase"].shape[1]
-            rows = pd.DataFrame({"area": self.area[journeys[:, 0]].repeat(width)})
-            rows = rows.assign(**{name: values.ravel() for name, values in columns.items()})
-            return rows.assign(households=households.repeat(width)).groupby(list(rows), as_index=False).sum()
+            area = np.broadcast_to(self.area[journeys[:, :1]], columns["phase"].shape)
+            keys = np.column_stack([values.ravel() for values in (area, *columns.values())])
+            distinct, group = np.unique(keys, axis=0, return_inverse=True)
+            sums = np.bincount(group, households.repeat(area.shape[1]), len(distinct)).astype(float)
+            return pd.DataFrame(dict(zip(["area", *columns], distinct.T, strict=True)) | {"households": sums})
 
         housed = totals(type=kind, jurisdiction=jurisdiction, phase=phase)
         return housed, totals(before=kind[:, :-1], after=kind[:, 1:], phase=phase[:, 1:])

@@ -27,6 +27,8 @@ class Supply:
         bought = columns("idle", "spot", "ordered")
         self.homes, self.purchases = matrix[:, columns("occupied")], matrix[:, bought]
         self.prepared = matrix[:, columns("stock", "contracts")]
+        # The row of (3.10), for the first stage's own problem.
+        self.preparation_cost = matrices.A.tocsr()[~kept].toarray()[0, columns("stock", "contracts")]
         self.home_cost, self.purchase_cost = matrices.c[columns("occupied")], matrices.c[bought]
         self.upper = matrices.ub[bought]
         self._rows = {}
