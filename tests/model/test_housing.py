@@ -13,7 +13,8 @@ from highground.models.housing.journeys import Origins
 from highground.models.housing.method import Planner
 from highground.models.housing.runs import Run, run_frames
 from highground.models.housing.utility import closeness
-from highground.models.proof import Limits
+from highground.models.housing.worth import Worth
+from highground.models.proof import Limits, Proof
 from housing_support import random_instance, reference_optimum
 
 EXACT = Limits(gap=1e-8)
@@ -129,3 +130,13 @@ def test_the_recheck_catches_each_broken_equation(solved, equation, spoil):
     instance, _, plan = solved
     with pytest.raises(CheckError, match=rf"\({equation}\)"):
         check_plan(*spoil(instance, plan))
+
+
+def test_a_difference_that_the_bounds_leave_open_is_given_as_a_range():
+    def share(better, worse):
+        return Worth.between(Proof.of(*better, EXACT), Proof.of(*worse, EXACT)).as_share(200)
+
+    assert share((201, 201), (200, 200)) == "0.5%"
+    assert share((201, 203), (200, 200.5)) == "0.25% to 1.5%"
+    assert share((201, None), (200, 200)) == "at least 0.5%"
+    assert share((200, 200), (200, 200)) == "less than 0.001%"

@@ -1,10 +1,12 @@
 """The `housing_plan` stage: the plan under the study's own settings, and the best one in whole units."""
 
+from dataclasses import replace
+
 from highground.models.housing.method import Planner
 from highground.models.housing.runs import Run, run_frames
 from highground.models.housing.state import State
 from highground.models.housing.worth import Worth, worth_frame
-from highground.models.proof import Limits
+from highground.models.proof import Limits, Proof
 from highground.workflow.job import Frames, Job, present, summary_frame
 
 _SCENARIOS_LISTED = 12
@@ -17,10 +19,18 @@ def build_plan(job: Job) -> Frames:
         job.notice(f"The decomposition runs on HiGHS. For {job.study.solver.name}, set housing.method to literal.")
     base = Run("base", "base", state.instance, planner.plan(state.instance))
     whole = Run("whole_units", "whole_units", state.instance, planner.plan(state.instance, whole_units=True))
+    if present(whole.plan.proof.objective) > present(base.plan.proof.objective):  # possible, within the gap
+        base = replace(base, plan=replace(whole.plan, proof=_improved(base.plan.proof, whole.plan.proof, job)))
     frames, rounding = run_frames([base, whole], state), Worth.between(base.plan.proof, whole.plan.proof)
     own = {table: frame[frame.run == whole.name] for table, frame in frames.items()}
     lines = [*_decision(own), *_outcomes(own), *_proof(base, whole, rounding)]
     return frames | {"housing_values": worth_frame({"rounding": rounding}), "summary": summary_frame("housing", lines)}
+
+
+def _improved(proof: Proof, better: Proof, job: Job) -> Proof:
+    """The same bound, for a better plan."""
+    closer = Proof.of(present(better.objective), proof.bound, Limits.of(job))
+    return replace(closer, seconds=proof.seconds, reason=better.reason, verified=better.verified)
 
 
 def _counted(number: float, noun: str) -> str:
@@ -56,8 +66,7 @@ def _outcomes(frames: Frames) -> list[str]:
 
 
 def _proof(base: Run, whole: Run, rounding: Worth) -> list[str]:
-    share = rounding.value / (base.plan.proof.objective or 1)
-    loss = "less than 0.001%" if share < 1e-5 else f"{share:.3%}"
+    loss = rounding.as_share(present(base.plan.proof.objective))
     return [
         f"This is the run `whole_units`. It gives up {loss} of the value of `base`, which may stock fractions.",
         whole.plan.proof.in_words(),

@@ -16,8 +16,6 @@ from highground.models.solving import new_highs, run_highs
 
 log = logging.getLogger(__name__)
 
-# The objective is flat at its top: a plan within the gap may have a stock that is tens of units off. So aim closer.
-_AIM = 1e-3
 # A scenario is solved to this share of the gap that is still open.
 _INNER = 0.1
 
@@ -106,7 +104,8 @@ def _search(
     master: _Master, instance: Instance, responders: list[Responder], rows: list[np.ndarray], limits: Limits
 ) -> tuple[np.ndarray, float, list[Draft]]:
     """The best X and Y found, the bound on all others, and the responses to them."""
-    aim = max(limits.gap * _AIM, EXACT)
+    # The objective is flat at its top, so the stock's error goes as the root of the gap. Hence the square.
+    aim = max(limits.gap**2, EXACT)
     probability = np.array([scenario.probability for scenario in instance.scenarios])
     for scenario, responder in enumerate(responders):
         for cut in responder.cuts:

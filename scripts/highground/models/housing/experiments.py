@@ -107,7 +107,7 @@ def values(series: Series) -> Frames:
     worths["stochastic_solution"] = Worth.between(here_and_now, naive.plan.proof)
     foreseen = [series.solve(f"foresight_{s.name}", "information", base.among([s])).plan.proof for s in base.scenarios]
     worths["perfect_information"] = Worth.between(_expected(base, foreseen), here_and_now)
-    summary = summary_frame("housing", _in_words(worths, here_and_now.objective or 1, series.settings.hotel))
+    summary = summary_frame("housing", _in_words(worths, present(here_and_now.objective), series.settings.hotel))
     summary["line"] += _FIRST_LINE
     return run_frames(series.runs) | {"housing_values": worth_frame(worths), "summary": summary}
 
@@ -149,14 +149,14 @@ def _expected(instance: Instance, proofs: list[Proof]) -> Proof:
 
 def _in_words(worths: dict[str, Worth], objective: float, hotel: str | None) -> list[str]:
     def gain(measure: str, amount: float = 1) -> str:
-        return f"{worths[measure].value * amount / objective:.2%}"
+        return worths[measure].as_share(objective, amount)
 
-    room = f"; 100 more {hotel} rooms, {gain('hotel_room', 100)}" if hotel else ""
+    room = f" It grows by {gain('hotel_room', 100)} per 100 {hotel} rooms." if hotel else ""
     return [
         f"Planning for the mean scenario would lose {gain('stochastic_solution')} of the plan's value. "
         f"Knowing which scenario comes would add {gain('perfect_information')}.",
-        f"At the margin, $1 million more adds {gain('dollar_before', 1e6)} before the season "
-        f"or {gain('dollar_after', 1e6)} after a disaster{room}.",
+        f"At the margin, its value grows by {gain('dollar_before', 1e6)} per $1 million before the season, "
+        f"and by {gain('dollar_after', 1e6)} per $1 million after a disaster.{room}",
     ]
 
 
