@@ -104,7 +104,7 @@ ELEMENTS = [
 
 
 def write_osm(path, elements):
-    with osmium.SimpleWriter(str(path)) as writer:
+    with osmium.SimpleWriter(str(path), overwrite=True) as writer:
         for each in elements:
             common = {"id": each["id"], "tags": each.get("tags", {})}
             if each["type"] == "node":
@@ -119,11 +119,17 @@ def write_osm(path, elements):
 def stock(mock, folder, date="260101"):
     """Lays out every source for Haiti. The district has 8,000 people, and its western 0.01 degrees is 1 m deep."""
     files = mock.files
-    for level, names in {"ADM1": ["Département des Nippes", "Sud"], "ADM2": ["Miragoâne", "Aquin"]}.items():
+    for level, names in {
+        "ADM1": ["Département des Nippes", "Sud"],
+        "ADM2": ["Miragoâne", "Aquin"],
+        "ADM3": ["Paillant"] * 2,
+    }.items():
         index = {"gjDownloadURL": f"{mock.url}/lfs/{level}.geojson", "boundaryLicense": "ODbL 1.0"}
         files[f"/geoboundaries/HTI/{level}/"] = json.dumps(index).encode()
         shapes = [DISTRICT, shapely.box(-74, 18, -73.5, 18.3)]
-        files[f"/lfs/{level}.geojson"] = geojson(*(({"shapeName": n}, s) for n, s in zip(names, shapes, strict=True)))
+        files[f"/lfs/{level}.geojson"] = geojson(
+            *(({"shapeName": n, "shapeID": f"B{s.area:.2f}"}, s) for n, s in zip(names, shapes, strict=True))
+        )
 
     people = geotiff(np.full((40, 60), 10), -73.03, 18.43, 0.001, -99999)
     for year in range(2015, 2031):

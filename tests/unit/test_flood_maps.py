@@ -104,6 +104,14 @@ def test_a_vrt_finds_its_tile_or_is_refused_and_a_zip_is_read_in_place(tmp_path)
         statistics(vrt)
 
 
+def test_feet_declared_as_metres_are_refused_when_the_file_knows(tmp_path):
+    write_raster(tmp_path / "d.tif", [[3, 0]])
+    with rasterio.open(tmp_path / "d.tif", "r+") as file:
+        file.units = ["ft"]
+    with pytest.raises(InputError, match="the file says that its unit is ft"):
+        statistics(tmp_path / "d.tif")
+
+
 def test_ground_outside_the_outline_is_not_modelled(tmp_path):
     study = village(tmp_path)
     write_vector(tmp_path / "model.shp", [shapely.box(-50, -50, 1100, 1100)], crs="EPSG:4326")

@@ -4,11 +4,11 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from highground.cli import compare, run
+from highground.cli import check, compare, new, run
 from highground.errors import HighgroundError
 
 # Each module has `add_arguments(parser)` and `execute(arguments)`; its docstring is its help.
-_COMMANDS = {"run": run, "compare": compare}
+_COMMANDS = {"new": new, "check": check, "run": run, "compare": compare}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

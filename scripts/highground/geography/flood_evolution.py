@@ -41,7 +41,7 @@ def flood_evolution(job: Job, cells: pd.DataFrame) -> pd.DataFrame:
         return fill_gaps(values, xy, path, what, region.max_missing_share, job.notice)
 
     if region.elevation:
-        relief = _relief(region.elevation, outline, settings)
+        relief = read_relief(region.elevation, outline, settings)
         for column, values in (("elevation_m", relief.height_m), ("slope_degrees", relief.slope_degrees())):
             frame[column] = filled(
                 relief.cell_means(values, xy, size_m, outline.crs), region.elevation.path, "elevation"
@@ -49,10 +49,10 @@ def flood_evolution(job: Job, cells: pd.DataFrame) -> pd.DataFrame:
         if len(streams := relief.streams(settings.stream_area_km2, outline.crs)):
             frame["stream_distance_m"] = cKDTree(streams).query(xy)[0]
     if region.precipitation:
-        rain = _precipitation(region.precipitation, shapes, outline)
+        rain = mean_precipitation(region.precipitation, shapes, outline)
         frame["precipitation"] = filled(rain, region.precipitation.path, "precipitation")
     if region.land_cover:
-        cover = _cover_classes(region.land_cover, shapes, outline, settings)
+        cover = cover_classes(region.land_cover, shapes, outline, settings)
         frame["land_cover_class"] = filled(cover, region.land_cover.path, "land cover")
     return frame.assign(flood_evolution_index=_weighted_sum(job, frame, settings))
 
@@ -77,7 +77,7 @@ def _weighted_sum(job: Job, frame: pd.DataFrame, settings: Evolution) -> pd.Seri
     return np.clip(total, 2, 10) if known else _MIDDLE_CLASS
 
 
-def _relief(layer: ElevationLayer, outline: Outline, settings: Evolution) -> Relief:
+def read_relief(layer: ElevationLayer, outline: Outline, settings: Evolution) -> Relief:
     around = outline.shape.envelope.buffer(_MARGIN * 1000 * settings.stream_area_km2**0.5)
     with Raster(layer) as raster:
         raster.covered_share(outline.shape, outline.crs)
@@ -89,7 +89,7 @@ def _relief(layer: ElevationLayer, outline: Outline, settings: Evolution) -> Rel
     return relief
 
 
-def _precipitation(layer: PrecipitationLayer, shapes: np.ndarray, outline: Outline) -> np.ndarray:
+def mean_precipitation(layer: PrecipitationLayer, shapes: np.ndarray, outline: Outline) -> np.ndarray:
     means = []
     for band in layer.bands or [layer.band]:
         with Raster(layer.model_copy(update={"band": band})) as raster:
@@ -102,7 +102,7 @@ def _precipitation(layer: PrecipitationLayer, shapes: np.ndarray, outline: Outli
     return np.mean(means, axis=0)
 
 
-def _cover_classes(layer: LandCoverLayer, shapes: np.ndarray, outline: Outline, settings: Evolution) -> np.ndarray:
+def cover_classes(layer: LandCoverLayer, shapes: np.ndarray, outline: Outline, settings: Evolution) -> np.ndarray:
     """The mean class of each cell's pixels."""
     means = np.full(len(shapes), np.nan)
     with Raster(layer) as raster:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from highground.geography.outline import read_outline
+from highground.geography.outline import Outline, read_outline
 from highground.geography.sites import read_candidates, read_existing
 from highground.sources.roads import read_segments
 from highground.workflow.job import Frames, Job, present
@@ -17,16 +17,22 @@ def build_network(job: Job) -> Frames:
     outline = read_outline(region)
     kinds = [read_candidates(job, region.candidates, outline)] if region.candidates else []
     kinds += [read_existing(job, region.existing, outline)] if region.existing else []
+    within = outline.shape.buffer(job.study.walking.road_margin_m)
+    segments = read_segments(region.roads, outline.crs, within) if region.roads else None
+    if segments is None:
+        job.notice("There is no road layer, so people walk in straight lines. Real walks are longer.")
+    return join_network(job, outline, kinds, segments)
+
+
+def join_network(job: Job, outline: Outline, kinds: list[pd.DataFrame], segments: pd.DataFrame | None) -> Frames:
     sites = pd.concat(kinds, ignore_index=True).assign(road_distance_m=np.nan)
     if sites.site_id.duplicated().any():
         sites.loc[sites.kind == "existing", "site_id"] = "existing-" + sites.site_id
         job.notice("Candidates and existing shelters share ids, so the existing ones' ids start with 'existing-'.")
-    if region.roads:
-        segments = read_segments(region.roads, outline.crs, outline.shape.buffer(job.study.walking.road_margin_m))
+    if segments is not None:
         sites["road_distance_m"] = _distance_to(segments, sites)
     else:
         segments = pd.DataFrame(columns=list(_SEGMENT_COLUMNS)).astype(_SEGMENT_COLUMNS)
-        job.notice("There is no road layer, so people walk in straight lines. Real walks are longer.")
     limit_m = job.study.shelters.max_road_distance_m
     remote = (sites.kind == "candidate") & (sites.road_distance_m > limit_m)
     if remote.any():

@@ -30,7 +30,8 @@ class Population:
     def __init__(self, layer: PopulationLayer, outline: Outline, margin_m: float, notice: Callable[[str], None]):
         self._layer, self._crs = layer, outline.crs
         self._totals = read_totals(layer.totals, outline.crs, outline.shape) if layer.totals else None
-        self._features, self._factor, self.covered_share = None, 1.0, 1.0
+        self._features: Any = None
+        self._factor, self.covered_share = 1.0, 1.0
         if layer.value_column:
             self._read_features(outline, margin_m, notice)
         else:

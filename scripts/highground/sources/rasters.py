@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import rasterio
 import shapely
-from pyproj import Geod
+from pyproj import CRS, Geod
 from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
@@ -23,6 +23,7 @@ from highground.study.region import FloodLayer
 
 _GDAL_CACHE_MB = 128
 RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".asc", ".img", ".bil", ".flt", ".nc")
+_UNITS = {"m": "m", "metre": "m", "meters": "m", "ft": "ft", "foot": "ft", "feet": "ft"}
 _FEATURE_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".csv", ".xlsx", ".fgb")
 
 
@@ -41,6 +42,9 @@ class _Band:
         closing.callback(file.close)
         if layer.band > file.count:
             raise InputError(layer.path, "", f"there is no band {layer.band}", f"It has {file.count} band(s).")
+        stated = _UNITS.get(str(file.units[layer.band - 1]).lower())
+        if stated and getattr(layer, "unit", stated) in set(_UNITS.values()) - {stated}:
+            raise InputError(layer.path, "", f"the file says that its unit is {stated}", f"Set `unit: {stated}`.")
         crs = layer_crs(layer, file.crs.to_wkt() if file.crs else None)
         self.grid = Grid(crs, file.transform, file.width, file.height)
         self.footprint = self.grid.outline()
@@ -72,6 +76,10 @@ class _Band:
 
 class Raster:
     """`footprint` is the ground that it covers, in its own coordinate system."""
+
+    grid: Grid
+    crs: CRS
+    footprint: shapely.Geometry
 
     def __init__(self, layer: RasterLayer) -> None:
         with ExitStack() as closing:

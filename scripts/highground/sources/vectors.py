@@ -173,7 +173,7 @@ def _from_coordinates(layer: Layer, table: pd.DataFrame, axes: dict[str, Field])
     placed = xy.notna().all(axis="columns")
     if (half := xy.notna().any(axis="columns") & ~placed).any() or not placed.any():
         raise InputError(layer.path, place(table, half.idxmax()), "a coordinate is empty", "Fill it in.")
-    return np.where(placed, shapely.points(xy.to_numpy()), None)
+    return np.where(placed, shapely.points(xy.to_numpy()), np.array(None))
 
 
 def _from_wkt(layer: Layer, table: pd.DataFrame) -> np.ndarray:

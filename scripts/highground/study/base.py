@@ -62,7 +62,7 @@ class Layer(Section):
     @classmethod
     def _known_encoding(cls, name: str | None) -> str | None:
         try:
-            return name and "a".encode(name) and codecs.lookup(name).name
+            return codecs.lookup(name).name if name and "a".encode(name) else None
         except LookupError:
             raise ValueError(f"'{name}' is no encoding: write it like cp1251, mac_roman or shift_jis") from None
 

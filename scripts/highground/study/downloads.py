@@ -1,7 +1,7 @@
 """The `downloads` section, and the study with its downloads as local files."""
 
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel, field_validator
 
@@ -53,4 +53,4 @@ def with_local_paths(value: T, resources: Path) -> T:
     changes: dict[str, Any] = {key: with_local_paths(child, resources) for key, child in value}
     if isinstance(value, Layer) and (request := parse_request(value.path)):
         changes["path"] = str(resources / request.file)
-    return value.model_copy(update=changes)
+    return cast(T, cast(BaseModel, value).model_copy(update=changes))

@@ -21,7 +21,7 @@ def defaults() -> dict[str, Any]:
 def load_study(path: Path, out: Path = Path("results"), overrides: Mapping[str, Any] | None = None) -> Study:
     """The validated study. `out` is where a study with an `example` section has its inputs generated."""
     given, lines = read_yaml(path)
-    given = {"name": path.stem} | _overlay(given, overrides or {})
+    given = {"name": path.stem} | overlay(given, overrides or {})
     folder = out / str(given["name"]) / "resources" if "example" in given else path.parent
     return parse_study(given, folder, str(path), lines)
 
@@ -33,7 +33,7 @@ def parse_study(given: Mapping[str, Any], folder: Path, source: str = "study", l
     filled: dict[str, Any] = {
         key: {} if value is None and isinstance(base.get(key), dict) else value for key, value in given.items()
     }
-    settings = _overlay(base, filled)
+    settings = overlay(base, filled)
     if "example" in settings:
         settings["synthetic"] = True
     try:
@@ -46,11 +46,11 @@ def models_of(study: Study) -> list[str]:
     return [model for model in MODELS if getattr(study, model, None)]
 
 
-def _overlay(base: Mapping[str, Any], top: Mapping[str, Any]) -> dict[str, Any]:
+def overlay(base: Mapping[str, Any], top: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for key, value in top.items():
         both_mappings = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
-        merged[key] = _overlay(merged[key], value) if both_mappings else value
+        merged[key] = overlay(merged[key], value) if both_mappings else value
     return merged
 
 
@@ -75,11 +75,11 @@ def _fields_at(keys: tuple[str, ...]) -> dict[str, Any]:
     section: type[BaseModel] = Study
     for key in keys:
         if key in section.model_fields:
-            section = _section_in(section.model_fields[key].annotation) or section
+            section = section_in(section.model_fields[key].annotation) or section
     return section.model_fields
 
 
-def _section_in(annotation: Any) -> type[BaseModel] | None:
+def section_in(annotation: Any) -> type[BaseModel] | None:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
-    return next(filter(None, map(_section_in, typing.get_args(annotation))), None)
+    return next(filter(None, map(section_in, typing.get_args(annotation))), None)

@@ -14,7 +14,7 @@ from highground.study.base import Layer
 from highground.study.housing import Housing
 from highground.workflow.job import Frames, Job, present
 
-_DEMAND = {
+DEMAND = {
     "disaster": Field("text", synonyms=("disaster_number", "disasterNumber")),
     "fips": Field("text", synonyms=("jurisdiction_id", "GEOID")),
     "households": Field("number", min=0, synonyms=("demand",)),
@@ -63,7 +63,7 @@ def _require_rows(path: str, present_in_file: pd.Series, disasters: Mapping[str,
 
 
 def _from_table(job: Job, layer: Layer, jurisdictions: pd.DataFrame, disasters: Mapping[str, str]) -> pd.DataFrame:
-    table = read_table(layer, _DEMAND)
+    table = read_table(layer, DEMAND)
     _require_rows(layer.path, table.disaster, disasters)
     wanted = table.disaster.isin(list(disasters.values()))
     if not wanted.all():

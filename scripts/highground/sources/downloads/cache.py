@@ -66,7 +66,8 @@ class Cache:
 
         Only then is an absence remembered, so that a wrong address or an outage leaves no trace.
         """
-        files, absent = [], {}
+        files: list[Path] = []
+        absent: dict[str, InputError] = {}
         for url in urls:
             if self._absence(url).exists() and not (url == urls[-1] and not files and not absent):
                 continue

@@ -28,7 +28,7 @@ def worldpop(order: Order) -> None:
     else:
         name = f"{stem}_ppp_{year}{adjusted}_constrained.tif"
         paths = [f"Global_2000_2020_Constrained/{year}/{method}/{code}/{name}" for method in ("BSGM", "maxar_v1")]
-    order.link(*order.cache.fetch_any([f"{order.cache.base}/{path}" for path in paths], first_only=True))
+    order.link(order.cache.fetch_any([f"{order.cache.base}/{path}" for path in paths], first_only=True)[0])
 
 
 def worldclim(order: Order) -> None:

@@ -1,0 +1,44 @@
+"""List every problem of a study at once, and what each of its layers holds. Nothing is solved."""
+
+import argparse
+import logging
+import tempfile
+from pathlib import Path
+
+from highground.assets import EXAMPLE_STUDY
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("study", metavar="STUDY.yaml", type=Path, nargs="?", default=EXAMPLE_STUDY)
+    parser.add_argument("--download", action="store_true", help="fetch what is not in the cache yet, and check it too")
+    parser.add_argument("--out", metavar="DIR", type=Path, default="results", help="where generated inputs are")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    # Imported here so that the other commands start quickly.
+    from highground.study.downloads import requests_in
+    from highground.survey.study import check_study
+
+    logging.basicConfig(format="  %(message)s")
+    logging.getLogger("highground.sources.downloads").setLevel(logging.INFO)
+    with tempfile.TemporaryDirectory(prefix="highground-") as scratch:
+        found, layers = check_study(arguments.study, arguments.out.resolve(), Path(scratch), arguments.download)
+    problems = list(dict.fromkeys(map(str, found.problems.errors)))
+    for request in requests_in(layers):
+        problems = [problem.replace(f"{scratch}/{request.file}", request.text) for problem in problems]
+    for key, layer in layers.items():
+        lines = found.lines.get(key, []) + ([found.waiting[key]] if key in found.waiting else [])
+        if key in found.failed:
+            lines.append("has a problem: see below")
+        print(f"{key}: {_short(layer.path)}", *(f"    {line}" for line in lines), sep="\n")
+    for title, items in (("Notices", found.notices), (f"{len(problems)} problem{'s' * (len(problems) > 1)}", problems)):
+        if items:
+            print(f"\n{title}:", *(f"  - {item}" for item in items), sep="\n")
+    if not problems:
+        unread = f", but {len(found.waiting)} of the layers could not be read yet" if found.waiting else ""
+        print(f"\nNo problem found{unread}.")
+    return 1 if problems else 0
+
+
+def _short(path: str) -> str:
+    return Path(path).name if Path(path).is_absolute() else path
