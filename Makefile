@@ -4,13 +4,21 @@ CORES ?= all
 BIN := $(VENV)/bin
 export PYTHONPATH := $(CURDIR)/scripts
 
-.PHONY: run test lint bench docs clean
+.PHONY: run test test-cluster test-install lint bench docs clean
 
 run: $(VENV)/.run
 	@$(BIN)/python -m highground run --cores $(CORES)
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+
+# Needs Debian or Ubuntu, and root or sudo.
+test-cluster: $(VENV)/.test
+	tests/cluster/with_slurm.sh $(BIN)/python -m pytest -q -s tests/cluster/on_slurm.py
+
+# FROM=git installs the last commit from a git URL, in place of a wheel.
+test-install: | $(BIN)/python
+	tests/install/install_and_run.sh $(abspath $(BIN))/python $(or $(FROM),wheel)
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

@@ -8,7 +8,7 @@ if (Path(workflow.basedir) / "scripts" / "highground").is_dir():
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [sys.path[0], os.environ.get("PYTHONPATH")]))
 
 from highground.workflow.lock import LOCKED_VARIABLE, lock_folder
-from highground.workflow.publish import SUMMARY, is_published, publish
+from highground.workflow.publish import SUMMARY, is_published, keep_newer_results, publish
 from highground.workflow.startup import open_study, plain_errors
 
 stages = open_study(workflow.config_settings.configfiles, workflow.config_settings.config)
@@ -35,6 +35,11 @@ include: "rules/targets.smk"
 
 
 workflow.default_target = "all"
+
+
+onstart:
+    with plain_errors(stages.folder):
+        keep_newer_results(stages.folder)
 
 
 onsuccess:

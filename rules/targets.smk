@@ -4,6 +4,8 @@ stages.fingerprints.save()
 
 # Publishing follows a run that did something. This gives a run something to do when only the publishing is due.
 unpublished = [] if is_published(stages) else ["stages/publish"]
+if workflow.is_main_process:
+    (stages.folder / "stages" / "publish").unlink(missing_ok=True)
 
 
 rule publish:

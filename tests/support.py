@@ -1,12 +1,14 @@
 """Small raw files, and ways to run a study, for tests and benchmarks."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 import shapely
@@ -148,20 +150,45 @@ def save_study(folder, study, name="study.yaml"):
     return folder / name
 
 
-def highground(*words, cwd, succeeds=True):
-    """Runs the command, and returns all that it printed."""
-    done = subprocess.run(
+def start(*words, cwd, root=ROOT, **options):
+    """Starts the command of the project at `root`."""
+    return subprocess.Popen(
         [sys.executable, "-m", "highground", *map(str, words)],
         cwd=cwd,
-        env=os.environ | {"PYTHONPATH": str(ROOT / "scripts")},
+        env=os.environ | {"PYTHONPATH": str(root / "scripts")},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
-        check=False,
+        **options,
     )
-    assert (done.returncode == 0) == succeeds, done.stdout
-    assert "Traceback" not in done.stdout, done.stdout
-    return done.stdout
+
+
+def highground(*words, succeeds=True, **options):
+    """Runs the command, and returns all that it printed."""
+    process = start(*words, **options)
+    printed = process.communicate()[0]
+    assert (process.returncode == 0) == succeeds, printed
+    assert "Traceback" not in printed, printed
+    return printed
+
+
+def would_run(*words, **options):
+    """Each stage that a dry run names, with its reason."""
+    return dict(re.findall(r"^Would run (\w+)[.\d]*: (.*)$", highground("run", *words, "-n", **options), re.MULTILINE))
+
+
+def assert_same_results(first, second):
+    """Every table of two results folders is equal, but for solve times and the folders' own paths."""
+    with Store([first / "study.duckdb"]) as ours, Store([second / "study.duckdb"]) as theirs:
+        assert ours.names == theirs.names
+        for name in ours.names:
+            frames = [
+                tables.read(name)
+                .drop(columns="seconds", errors="ignore")
+                .replace(re.escape(str(folder)), "", regex=True)
+                for tables, folder in ((ours, first), (theirs, second))
+            ]
+            pd.testing.assert_frame_equal(*frames, check_exact=True, obj=name)
 
 
 def result(folder, table, **equal):

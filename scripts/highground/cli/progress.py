@@ -10,7 +10,7 @@ from highground.errors import HighgroundError, suggestion
 from highground.workflow.messages import ERRORS, PROGRESS
 from highground.workflow.stages import TARGETS
 
-_JOB = re.compile(r"^Job \d+: (?P<label>[\w.]+): (?P<title>.*?) \[(?P<reason>.*)\]$")
+_JOB = re.compile(r"^\s*Job \d+: (?P<label>[\w.]+): (?P<title>.*?) \[(?P<reason>.*)\]$")
 
 
 def follow(command: list[str], environment: Mapping[str, str], folder: Path, lock: int, dry_run: bool) -> None:

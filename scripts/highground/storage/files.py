@@ -1,5 +1,6 @@
 """Writes files so that a reader sees the old one or the new one, never a part."""
 
+import errno
 import os
 import shutil
 import tempfile
@@ -26,6 +27,8 @@ def built_on_scratch(path: Path) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="highground-") as scratch:
         draft = Path(scratch) / f"draft{path.suffix}"
         yield draft
+        if draft.with_name(f"{draft.name}.wal").exists():
+            raise OSError(errno.ENOSPC, "No space left to finish a database", scratch)
         with replacing(path) as partial:
             shutil.move(draft, partial)
 

@@ -27,6 +27,7 @@ def gather(store: Store, database: Path, csv_folder: Path) -> None:
         if table.export:
             _write_csv(store, table, target, csv_folder / f"{name}.csv")
     connection.commit()
+    connection.execute("CHECKPOINT gathered")
     connection.execute("DETACH gathered")
 
 

@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+class NewerFormatError(InputError):
+    """A later release wrote the file."""
+
+
 def literal(text: object) -> str:
     """Text as an SQL string, for the few statements that take no parameters."""
     return "'" + str(text).replace("'", "''") + "'"
@@ -56,7 +60,7 @@ class Store:
             raise InputError(file, "", f"cannot read this as Highground results ({error})", remedy) from None
         if version > FORMAT_VERSION:
             problem = f"it has format version {version}, and this Highground reads up to {FORMAT_VERSION}"
-            raise InputError(file, "", problem, "Upgrade Highground.")
+            raise NewerFormatError(file, "", problem, "Upgrade Highground.")
         query = "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND table_name != 'format_version'"
         return [name for (name,) in self.connection.execute(query, [alias]).fetchall()]
 

@@ -32,3 +32,5 @@ def write_tables(
             connection.register("incoming", frame)
             connection.execute(f"INSERT INTO {create_table(connection, catalogue()[name])} FROM incoming")
         connection.commit()
+        # Closing would do this too, but it keeps quiet about a full disk and leaves the file without its tables.
+        connection.execute("CHECKPOINT")

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from highground.errors import InputError
 from highground.storage.files import built_on_scratch, write_text
 from highground.study.schema import MODELS
 from highground.workflow.stages import Stages
@@ -28,6 +29,18 @@ def is_published(stages: Stages) -> bool:
     return files_there and manifest.get("state") == _state(stages)
 
 
+def keep_newer_results(folder: Path) -> None:
+    """Refuses to go on where a later release's results would be replaced. A damaged file may be."""
+    from highground.storage.store import NewerFormatError, Store
+
+    try:
+        Store([folder / "study.duckdb"]).close()
+    except NewerFormatError:
+        raise
+    except InputError:
+        return
+
+
 def publish(stages: Stages) -> None:
     """Replaces study.duckdb, tables/, figures/ and the rest. What no current stage makes moves to outdated/."""
     # Imported here so that a run with nothing to do starts quickly.
@@ -38,6 +51,8 @@ def publish(stages: Stages) -> None:
     current = [stage for stage in stages.by_name.values() if stage.is_current(folder)]
     draft = folder / "stages" / ".publishing"
     shutil.rmtree(draft, ignore_errors=True)
+    for left_by_a_kill in folder.glob("stages/**/.*.partial"):
+        left_by_a_kill.unlink()
     try:
         databases = [folder / file for stage in current if not stage.writes_files for file in stage.results()]
         with Store(databases) as store:

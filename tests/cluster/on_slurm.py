@@ -1,0 +1,42 @@
+"""Needs a running Slurm, so `make test-cluster` runs it and `make test` does not."""
+
+import re
+import subprocess
+
+import pandas as pd
+
+from support import assert_same_results, highground, ready_made, save_study
+
+QUICKLY = ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
+
+
+def slurm_jobs(partition):
+    listing = ["squeue", "--states", "all", "--partition", partition, "--noheader", "--format", "%i %T %m %l"]
+    rows = subprocess.run(listing, capture_output=True, text=True, check=True).stdout.splitlines()
+    return pd.DataFrame(map(str.split, rows), columns=["id", "state", "memory", "time"]).set_index("id")
+
+
+def slurm_job_of_each_stage(results):
+    found = (re.search(r"(\S+) runs on .* Slurm job (\w+)", log.read_text()) for log in results.glob("logs/*.log"))
+    return dict(match.groups() for match in found if match)
+
+
+def test_the_example_gives_the_same_tables_through_sbatch(tmp_path):
+    highground("run", "--out", "local", cwd=tmp_path)
+    highground("run", "--out", "on the cluster", "--slurm", *QUICKLY, cwd=tmp_path)
+    results = tmp_path / "on the cluster" / "example"
+    assert_same_results(results, tmp_path / "local" / "example")
+    jobs, job_of = slurm_jobs("main"), slurm_job_of_each_stage(results)
+    print(f"\n{len(job_of)} workflow jobs ran in {len(jobs)} Slurm jobs.")
+    assert set(jobs.state) == {"COMPLETED"} and set(job_of.values()) == set(jobs.index)
+    assert job_of["cells"] == job_of["siting_plan"] and job_of["siting_sweep.0"] != job_of["siting_sweep.1"]
+    assert "Nothing to be done" in highground("run", "--out", "on the cluster", "--slurm", cwd=tmp_path)
+
+
+def test_a_failed_job_is_retried_with_more_and_its_message_reaches_the_terminal(tmp_path):
+    study = save_study(tmp_path, ready_made(tmp_path))
+    (tmp_path / "links.csv").write_text("cell_id,site_id,risk\n01,s9,0.1\n")
+    options = ["--slurm", "--partition", "other", *QUICKLY]
+    assert "unknown site_id 's9'" in highground("run", study, "risks", *options, cwd=tmp_path, succeeds=False)
+    jobs = slurm_jobs("other").sort_index(key=lambda ids: ids.astype(int))
+    assert jobs.memory.tolist() == ["2000M", "4000M", "8000M"] and jobs.time.tolist() == ["15:00", "30:00", "1:00:00"]
