@@ -105,8 +105,11 @@ def _choices(first: Store, second: Store, model: str) -> list[str]:
     def named(row: Any) -> str:
         return row.name if row.name == row.id else f"{row.name} (id {row.id})"
 
-    lines = [f"- {named(row)}: only in A, {number(row.amount)} {unit}" for key, row in old.items() if key not in new]
-    lines += [f"+ {named(row)}: only in B, {number(row.amount)} {unit}" for key, row in new.items() if key not in old]
+    def alone(row: Any, side: str) -> str:
+        return f"{named(row)}: only in {side}" + ("" if pd.isna(row.amount) else f", {number(row.amount)} {unit}")
+
+    lines = [f"- {alone(row, 'A')}" for key, row in old.items() if key not in new]
+    lines += [f"+ {alone(row, 'B')}" for key, row in new.items() if key not in old]
     both = [key for key in new if key in old]
     for key in both:
         if number(old[key].amount) != number(new[key].amount):

@@ -31,6 +31,34 @@ OUTCOMES = {
             "FROM siting_coverage",
         },
     ),
+    "behaviour": Outcome(
+        "new shelters",
+        "people",
+        "SELECT site_id, name, people FROM behaviour_shelters WHERE run = 'base'",
+        {
+            "behaviour_runs": "SELECT * EXCLUDE (gap) FROM behaviour_runs WHERE run = 'base'",
+            "behaviour_coverage": "SELECT sum(COLUMNS('out_of_reach|without_place|stay_dry')) FROM behaviour_coverage",
+        },
+    ),
+    "housing": Outcome(
+        "stock and contracts",
+        "units",
+        "SELECT type, type, units FROM housing_stock WHERE run = 'whole_units' AND units > 0 UNION ALL "
+        "SELECT 'Contract with ' || supplier, 'Contract with ' || supplier, NULL FROM housing_contracts "
+        "WHERE run = 'whole_units' AND contracted",
+        {"housing_runs": "FROM housing_runs WHERE run = 'whole_units'"},
+    ),
+    "traffic": Outcome(
+        "shelters",
+        "vehicles at most",
+        "SELECT shelter_id, name, max(vehicles) FROM traffic_shelters "
+        "WHERE run = 'base' AND open AND status != 'infeasible' GROUP BY ALL",
+        {
+            "traffic_runs": "SELECT max(open_shelters) AS open_shelters, avg(vehicle_hours) AS mean_vehicle_hours, "
+            "max(final_evacuation_min) AS final_evacuation_min, max(highest_saturation) AS highest_saturation "
+            "FROM traffic_runs WHERE run = 'base' AND status != 'infeasible'",
+        },
+    ),
 }
 
 

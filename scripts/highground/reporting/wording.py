@@ -66,7 +66,9 @@ def label(name: str, unit: str = "") -> str:
     """A column's or table's name as a heading. The unit is added unless the name says it."""
     words = name.removesuffix(_UNIT_ENDINGS.get(unit, "")).replace("_", " ")
     words = _WORDS.get(words, words)
-    said = not unit or unit in words.split() or (unit, words) in (("h", "hours"), ("s", "seconds"))
+    said = (
+        not unit or unit in words.split() or {"h": "hours", "s": "seconds", "min": "minutes"}.get(unit) in words.split()
+    )
     return words[:1].upper() + words[1:] + ("" if said else f" ({_UNIT_SIGNS.get(unit, unit)})")
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from highground.geography.squares import squares
+from highground.reporting.depths import known_depths
 from highground.reporting.exports.geopackage import PlanLayer
 from highground.storage.catalogue import Column, Table, catalogue
 from highground.storage.store import Store
@@ -16,6 +17,8 @@ _LON_LAT = "EPSG:4326"
 _ENDS = ["from_lon", "from_lat", "to_lon", "to_lat"]
 # These are in the layers `cells` and `sites` already.
 _JOINED = {"cells", "sites"}
+# The prefix of each model's fields.
+_SITE_MODELS = {"siting": "", "behaviour": "behaviour_"}
 
 
 class _Fields:
@@ -45,8 +48,8 @@ class _Fields:
         if table in self._tables:
             for flood, rows in self._tables.read(table).groupby("flood", sort=False):
                 column = catalogue()[table].columns["flood_depth_m"]
-                about = f"Flood '{flood}'. {column.about}"
-                self.add(f"depth_m_{flood}", rows.assign(value=rows.flood_depth_m), replace(column, about=about))
+                about = f"Flood '{flood}'. {column.about}; empty where it is not modelled"
+                self.add(f"depth_m_{flood}", rows.assign(value=known_depths), replace(column, about=about))
 
     def join_areas(self, table: str) -> None:
         if table in self._tables:
@@ -66,6 +69,12 @@ def plan_layers(tables: Store) -> Iterator[PlanLayer]:
         yield _cells(tables, crs)
     if "siting_assignments" in tables:
         yield from _walks(tables, crs)
+    if "behaviour_flows" in tables:
+        flows = _Fields(tables, "behaviour_flows", ["cell_id", "site_id", "period"], "people", "hours", run="base")
+        lines = _straight(tables, flows.rows) if crs else None
+        yield flows.layer("behaviour_assignments", "Who chooses to walk where, and when.", lines, "LineString", crs)
+    if "housing_coverage" in tables:
+        yield _housed(tables)
     if crs:
         boundary = shapely.from_wkt(tables.read("region").boundary.to_numpy())
         columns = {"cell_size_m": catalogue()["region"].columns["cell_size_m"]}
@@ -83,12 +92,13 @@ def plan_layers(tables: Store) -> Iterator[PlanLayer]:
 def _sites(tables: Store, crs: str | None) -> PlanLayer:
     sites = _Fields(tables, "sites" if crs else "site_risks", ["site_id"], "name", "kind", "capacity")
     sites.join("site_risks", {"cost": "cost", "risk": "risk"})
-    if "siting_shelters" in tables:
-        used = tables.read("siting_shelters", run="base")
-        people = sites.rows.site_id.map(used.set_index("site_id").people).fillna(0)
-        chosen = sites.rows.site_id.isin(used.site_id) & (sites.rows.kind == "candidate")
-        sites.add("chosen", sites.rows.assign(value=chosen), Column("boolean", "The siting plan builds it"))
-        sites.add("people", sites.rows.assign(value=people), Column("number", "Whom the siting plan sends", "people"))
+    for model, prefix in _SITE_MODELS.items():
+        if f"{model}_shelters" in tables:
+            used = tables.read(f"{model}_shelters", run="base").set_index("site_id").people
+            chosen = sites.rows.assign(value=sites.rows.site_id.isin(used.index) & (sites.rows.kind == "candidate"))
+            people = sites.rows.assign(value=sites.rows.site_id.map(used).fillna(0))
+            sites.add(f"{prefix}chosen", chosen, Column("boolean", f"The {model} plan builds it"))
+            sites.add(f"{prefix}people", people, Column("number", f"Its people in the {model} plan", "people"))
     sites.join("siting_site_frequency", {"times_chosen": "times_chosen"})
     if "times_chosen" in sites.columns:
         sites.rows["times_chosen"] = sites.rows.times_chosen.fillna(0)
@@ -102,6 +112,8 @@ def _cells(tables: Store, crs: str | None) -> PlanLayer:
     cells = _Fields(tables, "cells", ["cell_id"], "population") if crs else _Fields(tables, "cell_risks", ["cell_id"])
     cells.join("cell_risks", {"demand": "demand", "risk": "risk"})
     cells.join("siting_coverage", {name: name for name in ("in_new", "in_existing", "out_of_reach", "without_place")})
+    standings = ("in_new", "out_of_reach", "without_place", "stay_dry")
+    cells.join("behaviour_coverage", {f"behaviour_{name}": name for name in standings})
     cells.join_floods("cell_floods")
     cells.join_areas("cell_areas")
     shapes = squares(cells.rows.x, cells.rows.y, tables.read("region").cell_size_m[0]) if crs else None
@@ -134,10 +146,27 @@ def _straight(tables: Store, flows: pd.DataFrame) -> np.ndarray:
     return shapely.linestrings(np.stack(ends, axis=1))
 
 
+def _housed(tables: Store) -> PlanLayer:
+    key, about = ["scenario", "jurisdiction_id"], "Who is housed in each scenario, with the stock in whole units."
+    housed = _Fields(tables, "housing_coverage", key, "households", "housed", "unhoused", run="whole_units")
+    places = housed.rows.merge(tables.read("housing_jurisdictions").drop(columns="households"), how="left")
+    housed.add("name", places.assign(value=places.name), Column("text", "The jurisdiction's name"))
+    if "housing_outlines" not in tables:
+        return housed.layer(
+            "housing_coverage", about, shapely.points(places[["lon", "lat"]].to_numpy()), "Point", _LON_LAT
+        )
+    outlines = places.merge(tables.read("housing_outlines"), how="left").outline.to_numpy(object)
+    return housed.layer("housing_coverage", about, shapely.from_wkt(outlines), "MultiPolygon", _LON_LAT)
+
+
 def _by_coordinates(tables: Store, table: Table) -> Iterator[PlanLayer]:
-    """Any table with a longitude and latitude is a layer of points, and one with two of each a layer of lines."""
+    """Any table with a longitude and latitude is a layer of points, and one with two of each a layer of lines.
+
+    Of its runs only the base plan is taken, since the others would lie on top of it.
+    """
     names = next((names for names in (_ENDS, ["lon", "lat"]) if set(names) <= set(table.columns)), None)
-    rows = tables.read(table.name).dropna(subset=names) if names else pd.DataFrame()
+    base = {"run": "base"} if "run" in table.columns else {}
+    rows = tables.read(table.name, **base).dropna(subset=names) if names else pd.DataFrame()
     if len(rows):
         points = rows[names].to_numpy(float)
         lines = names == _ENDS

@@ -62,7 +62,6 @@ class Decision:
     """`lines` pair a sentence with the list under it."""
 
     headline: str
-    items: list[str] = field(default_factory=list)
     lines: list[tuple[str, list[str]]] = field(default_factory=list)
     shares: list[Share] = field(default_factory=list)
     grid: Grid | None = None

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from highground.reporting.report import siting
+from highground.reporting.report import behaviour, housing, siting, traffic
 from highground.reporting.report.blocks import Chapter, Decision, Grid, Topic
 from highground.reporting.report.shelf import Shelf
 from highground.reporting.report.summaries import decision_from_summary
@@ -40,11 +40,15 @@ DESCRIBED = {
         "Sites when people choose",
         "Chooses sites for the case in which people decide for themselves whether, when and where to walk.",
         _THESIS.format(2),
+        behaviour.topics,
+        behaviour.decision,
     ),
     "housing": Model(
         "Temporary housing",
         "Chooses the stock and the contracts to hold before the season, for the best housing across the disasters.",
         _THESIS.format(3),
+        housing.topics,
+        housing.decision,
     ),
     "backup": Model(
         "Backup shelters",
@@ -57,6 +61,8 @@ DESCRIBED = {
         "Chooses the shelters with the least total driving time, when drivers pick their own shelter and route.",
         "F. Haghpanah and H. Foroughi, Optimal Shelter Location-Allocation during Evacuation with Uncertainties: "
         "A Scenario-Based Approach.",
+        traffic.topics,
+        traffic.decision,
     ),
 }
 

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 from pyproj import Transformer
 
+from highground.reporting.depths import depth_text, known_depths
 from highground.reporting.report.map_plans import MapPlans, map_plans
 from highground.reporting.report.shelf import Shelf
 from highground.reporting.wording import dollars, label, number
@@ -80,7 +81,8 @@ def _cells(shelf: Shelf, sheet: Sheet, cells: pd.DataFrame) -> dict[str, Any]:
     floods = [
         {
             "name": name,
-            "depth": _listed(by_cell(rows).flood_depth_m, 2),
+            # A trace of water is not rounded to dry.
+            "depth": _listed(known_depths(by_cell(rows)).pipe(lambda depth: depth.clip(lower=0.01 * (depth > 0))), 2),
             "share": _listed(by_cell(rows).flooded_area_m2 / sheet.cell_size_m**2, 3),
         }
         for name, rows in shelf.rows("cell_floods").groupby("flood", sort=False)
@@ -125,9 +127,8 @@ def _site_records(shelf: Shelf, sheet: Sheet, sites: pd.DataFrame) -> list[dict[
     for row in shelf.rows("site_risks").itertuples():
         facts[row.site_id] += [("Cost", dollars(row.cost))] if row.kind == "candidate" else []
         facts[row.site_id].append(("Shelter risk, 0 to 1", number(row.risk, 2)))
-    for row in shelf.rows("site_floods").itertuples():
-        water = f"{number(row.flood_depth_m, 2)} m" if row.flooded_share else "dry"
-        facts[row.site_id].append((f"Flood “{row.flood}”", water))
+    for row in shelf.rows("site_floods").assign(depth_m=known_depths).itertuples():
+        facts[row.site_id].append((f"Flood “{row.flood}”", depth_text(row.depth_m)))
     records = []
     for site, (x, y) in zip(sites.itertuples(), sheet.points(sites[["x", "y"]]).tolist(), strict=True):
         record = {

@@ -5,12 +5,25 @@ from typing import Any
 
 import pandas as pd
 
-from highground.reporting.report import siting
+from highground.reporting.report import behaviour, siting
 from highground.reporting.report.candidates import passed_over
 from highground.reporting.report.chapters import DESCRIBED
 from highground.reporting.report.shelf import Shelf
 from highground.reporting.report.what_if import loss_note
 from highground.reporting.wording import counted, dollars, label, number, percent
+
+# Each experiment's series, and its runs' label around their setting.
+_BEHAVIOUR_SERIES = {
+    "base": ("The plan", "The plan"),
+    "count": ("Other numbers of shelters", "Shelters allowed: {}"),
+    "centralised": ("Sites chosen as if people obeyed", "Shelters allowed: {}"),
+    "without": ("Without a chosen site", "Without {}"),
+    "warning": ("Earlier warnings", "Warning in period {}, sites chosen anew"),
+    "warning_same_sites": ("Earlier warnings", "Warning in period {}, same sites"),
+    "balanced": ("Shared out by population", "By {}"),
+    "mitigation": ("Flood-proofing", ""),
+    "standard": ("Other walking standards", "A standard of {} km"),
+}
 
 
 @dataclass(frozen=True)
@@ -37,7 +50,8 @@ class MapPlans:
 
 
 def map_plans(shelf: Shelf) -> list[MapPlans]:
-    return [_siting(shelf)] if "siting_coverage" in shelf.tables else []
+    builders = {"siting_coverage": _siting, "behaviour_coverage": _behaviour}
+    return [build(shelf) for table, build in builders.items() if table in shelf.tables]
 
 
 def _siting(shelf: Shelf) -> MapPlans:
@@ -91,6 +105,40 @@ def _about(run: Any, status: str) -> str:
     return (
         f"It builds {counted(run.shelters, 'shelter')} for {dollars(run.cost)}, for {number(run.people_new)} people. "
         f"In all, {share} of those in need have a place.{' It is not proved best.' * (status != 'optimal')}"
+    )
+
+
+def _behaviour(shelf: Shelf) -> MapPlans:
+    runs, names = shelf.rows("behaviour_runs").dropna(subset="shelters"), shelf.rows("sites").set_index("site_id").name
+    plans = {
+        row.run: row.plan
+        for table in ("mitigation", "comparison")
+        for row in shelf.rows(f"behaviour_{table}").itertuples()
+    }
+    ranks = {experiment: rank for rank, experiment in enumerate(_BEHAVIOUR_SERIES)}
+    runs = runs.assign(rank=runs.experiment.map(ranks), value=pd.to_numeric(runs.setting, errors="coerce"))
+    described = []
+    for run in runs.sort_values(["rank", "value", "run"]).itertuples():
+        series, text = _BEHAVIOUR_SERIES.get(run.experiment, ("Other plans", ""))
+        setting = names[run.setting] if run.experiment == "without" else run.setting
+        about = (
+            f"It builds {counted(run.shelters, 'shelter')} for {dollars(run.cost)}, and {number(run.people)} people "
+            f"go to them.{' It is not proved best.' * (run.status != 'optimal')}"
+        )
+        described.append((run.run, series, text.format(setting) or plans.get(run.run, label(run.run)), about))
+    notes = _site_notes(shelf, "behaviour")
+    for site_id, reason in behaviour.ruled_out(shelf).items():
+        notes.setdefault(site_id, []).insert(0, reason)
+    # A pair's people may leave in several periods.
+    flows = shelf.rows("behaviour_flows").groupby(["run", "cell_id", "site_id"], as_index=False)
+    return MapPlans(
+        "behaviour",
+        pd.DataFrame(described, columns=["run", "series", "label", "about"]),
+        shelf.rows("behaviour_shelters"),
+        flows.agg(people=("people", "sum"), hours=("hours", "max")),
+        shelf.rows("siting_routes")[:0],
+        notes,
+        behaviour.coverage(shelf).cells.set_index("cell_id").eval("out_of_reach + without_place"),
     )
 
 

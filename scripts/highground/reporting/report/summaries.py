@@ -10,15 +10,20 @@ from highground.reporting.report.sureness import proof_of
 _PROOF = re.compile(r"Proved optimal \(|Feasible( and re-checked)?, but not proved")
 
 
-def decision_from_summary(shelf: Shelf, model: str) -> Decision:
+def summary_paragraphs(shelf: Shelf, model: str) -> list[tuple[str, list[str]]]:
+    """Each line with the indented list under it."""
     lines: list[tuple[str, list[str]]] = []
     for text in shelf.rows("summary", model=model).sort_values("line").text:
         if lines and text.startswith(" "):
             lines[-1][1].append(text.strip())
-        elif lines and not lines[-1][1] and not lines[-1][0].endswith((".", ":")):
-            # A sentence that was broken for the terminal.
-            lines[-1] = (f"{lines[-1][0]} {text}", [])
         elif not _PROOF.match(text):
             lines.append((text, []))
-    (headline, items), *rest = lines or [("", [])]
-    return Decision(headline, items, rest, sureness=[proof_of(shelf, model)])
+    return lines
+
+
+def decision_from_summary(shelf: Shelf, model: str) -> Decision:
+    """The first sentence is the headline."""
+    (first, items), *rest = summary_paragraphs(shelf, model)
+    headline, _, more = first.partition(". ") if items else (first, "", "")
+    lines = [(more, items), *rest] if more or items else rest
+    return Decision(f"{headline.rstrip(':.')}.", lines, sureness=[proof_of(shelf, model)])

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from highground.reporting.depths import depth_text, not_modelled
 from highground.reporting.report.blocks import Grid, Heading, Topic
 from highground.reporting.report.shelf import Shelf
 from highground.reporting.wording import counted, joined, number, percent
@@ -16,7 +17,7 @@ def steadiness(shelf: Shelf, model: str, shelters: pd.DataFrame) -> str:
     steady = ((rows.share >= 0.5) & rows.site_id.isin(shelters.site_id)).sum()
     sites = "Its site" if len(shelters) == 1 else f"{steady} of its {len(shelters)} sites"
     verb = "is not" if len(shelters) == 1 and not steady else "is" if steady == 1 else "are"
-    varied = "weights and numbers of shelters" if model == "siting" else "numbers of shelters"
+    varied = "weights and numbers of shelters" if model == "siting" else "policies and numbers of shelters"
     return (
         f"{sites} {verb} chosen in at least half of the {counted(rows.runs.iloc[0], 'plan')} made with other {varied}."
     )
@@ -31,17 +32,15 @@ def assumptions(shelf: Shelf) -> str:
 
 
 def flooded_sites(shelf: Shelf, shelters: pd.DataFrame) -> str:
-    floods = shelf.rows("site_floods")
-    wet = floods[floods.site_id.isin(shelters.site_id) & (floods.flooded_share > 0)].merge(shelters, on="site_id")
+    floods = shelf.rows("site_floods").merge(shelters, on="site_id").sort_values("name", kind="stable")
+    wet, unknown = floods[floods.flooded_share > 0], floods[not_modelled(floods)]
     sentences = []
-    for flood, rows in wet.groupby("flood", sort=False):
-        named = joined(f"{row.name} ({_depth(row.flood_depth_m)})" for row in rows.itertuples())
+    for flood, rows in wet.groupby("flood"):
+        named = joined(f"{row.name} ({depth_text(row.flood_depth_m)})" for row in rows.itertuples())
         sentences.append(f"The flood “{flood}” reaches {counted(len(rows), 'chosen site')}: {named}.")
+    for flood, rows in unknown.groupby("flood"):
+        sentences.append(f"The flood map “{flood}” does not cover {joined(rows.name)}, so the depth there is unknown.")
     return " ".join(sentences)
-
-
-def _depth(metres: float) -> str:
-    return "under 0.01 m" if metres < 0.005 else f"{number(metres, 2)} m"
 
 
 def loss_note(row: Any) -> str:

@@ -35,6 +35,7 @@ const extent = L.latLngBounds([0, 0], [rows * data.cellSize, columns * data.cell
 const cellAt = new Map(cells.id.map((_, cell) => [`${cells.column[cell]} ${cells.row[cell]}`, cell]));
 
 const BLUES = ["#dcebf7", "#b9d8ee", "#90c0e3", "#64a2d4", "#3a7bbd"];
+const NOT_MODELLED = "#e6dcc3";
 const GREYS = ["#ebe8e2", "#d3cec3", "#b3ab9c", "#8d8472", "#635a49"];
 const PURPLES = ["#ece6f3", "#d2c3e4", "#b299cf", "#8f6bb5", "#673f95"];
 
@@ -72,10 +73,11 @@ function cellLayer(theme) {
   const canvas = Object.assign(element("canvas"), { width: columns * side, height: rows * side });
   const pen = canvas.getContext("2d");
   theme.values.forEach((value, cell) => {
-    if (!value) return;
-    const width = theme.shares ? Math.max(1, Math.round(side * Math.sqrt(Math.min(1, theme.shares[cell])))) : side;
+    const unknown = theme.shares && value === null;
+    if (!value && !unknown) return;
+    const width = theme.shares && !unknown ? Math.max(1, Math.round(side * Math.sqrt(Math.min(1, theme.shares[cell])))) : side;
     const inset = Math.floor((side - width) / 2);
-    pen.fillStyle = theme.colours[theme.limits.filter((limit) => value >= limit).length];
+    pen.fillStyle = unknown ? NOT_MODELLED : theme.colours[theme.limits.filter((limit) => value >= limit).length];
     pen.fillRect(cells.column[cell] * side + inset, (rows - 1 - cells.row[cell]) * side + inset, width, width);
   });
   return L.svgOverlay(canvas, extent, { pane: "tilePane", className: "cells" });
@@ -83,12 +85,14 @@ function cellLayer(theme) {
 
 function themeKey(theme) {
   const limits = theme.limits.map((limit) => limit.toLocaleString("en-US"));
-  const entries = theme.colours.map((colour, index) => {
+  const entry = (colour, text) => {
     const swatch = element("i", "swatch");
     swatch.style.background = colour;
-    const range = index === 0 ? `under ${limits[0]}` : index === 4 ? `${limits[3]} and over` : `${limits[index - 1]} to ${limits[index]}`;
-    return element("span", "", swatch, range);
-  });
+    return element("span", "", swatch, text);
+  };
+  const ranges = [`under ${limits[0]}`, ...limits.slice(1).map((limit, index) => `${limits[index]} to ${limit}`), `${limits[3]} and over`];
+  const entries = theme.colours.map((colour, index) => entry(colour, ranges[index]));
+  if (theme.shares && theme.values.includes(null)) entries.push(entry(NOT_MODELLED, "not modelled"));
   return [element("b", "", theme.key), ...entries, element("span", "", theme.note || "")];
 }
 

@@ -155,7 +155,8 @@ function showList() {
 
 function flowTable(site, flows) {
   const deepest = (cell) => (state.model.routes[`${cell} ${site}`] || [null])[0];
-  const row = (tag, texts) => element("tr", "", ...texts.map((text, index) => element(tag, index ? "number" : "", text)));
+  const width = flows.some(([cell]) => deepest(cell) !== null) ? 4 : 3;
+  const row = (tag, texts) => element("tr", "", ...texts.slice(0, width).map((text, index) => element(tag, index ? "number" : "", text)));
   const body = flows.map(([cell, people, minutes]) =>
     row("td", [cells.id[cell], figures(people, 1), figures(minutes), figures(deepest(cell), 2)]),
   );
@@ -187,7 +188,7 @@ function selectSite(index, zoom = false) {
     for (const [cell] of shelter.flows) selection.addLayer(walkLine(cell, index, 3.5));
     if (shelter.flows.length) content.push(flowTable(index, shelter.flows));
   } else if (state.run && site.kind === "existing") {
-    content.push(element("p", "load", isBase ? "The plan sends nobody here." : "Its load is kept for the plan only, and not for this variant."));
+    content.push(element("p", "load", isBase || state.model.key !== "siting" ? "The plan sends nobody here." : "Its load is kept for the plan only, and not for this variant."));
   } else if (state.run) {
     content.push(element("p", "load", element("b", "", isBase ? "Not chosen." : "Not chosen in this variant.")));
   }
@@ -213,7 +214,8 @@ function selectCell({ latlng }) {
   if (cells.risk) facts.push(["In need", figures(cells.need[cell] || 0, 1)], ["Population risk, 0 to 1", figures(cells.risk[cell], 2)]);
   for (const flood of cells.floods) {
     const share = flood.share[cell] < 0.01 ? "under 1" : figures(100 * flood.share[cell]);
-    facts.push([`Flood “${flood.name}”`, flood.depth[cell] ? `${figures(flood.depth[cell], 2)} m over ${share}%` : "dry"]);
+    const none = flood.depth[cell] === null ? "not modelled" : "dry";
+    facts.push([`Flood “${flood.name}”`, flood.depth[cell] ? `${figures(flood.depth[cell], 2)} m over ${share}%` : none]);
   }
   for (const [site, shelter] of Object.entries(state.run ? state.run.shelters : {})) {
     for (const [from, people] of shelter.flows) {
