@@ -6,7 +6,6 @@ import pandas as pd
 
 from highground.reporting.report.blocks import Decision, Grid, Heading, Topic
 from highground.reporting.report.shelf import Shelf
-from highground.reporting.report.summaries import decision_from_summary
 from highground.reporting.report.sureness import proof_of
 from highground.reporting.wording import counted, dollars, joined, number, percent, whole_numbers, whole_table
 
@@ -16,7 +15,16 @@ _MOST_UNFOLDED = 12
 
 
 def decision(shelf: Shelf) -> Decision:
-    summary, outcomes = decision_from_summary(shelf, "housing"), _outcomes(shelf)
+    run, outcomes = shelf.rows("housing_runs", run=ORDERED).iloc[0], _outcomes(shelf)
+    stock = shelf.rows("housing_stock", run=ORDERED).query("units > 0")
+    contracts = shelf.rows("housing_contracts", run=ORDERED, contracted=True)
+    headline = (
+        f"Before the season, stock {counted(stock.units.sum(), 'housing unit')} and contract "
+        f"{counted(len(contracts), 'supplier')}, for {dollars(run.spent_before)} of a budget of "
+        f"{dollars(run.budget_before)}."
+    )
+    bought = [f"{row.type}: {counted(row.units, 'unit')}, {dollars(row.cost)}" for row in stock.itertuples()]
+    bought += [f"A contract with {row.supplier}: {dollars(row.fee)}" for row in contracts.itertuples()]
     short = outcomes[outcomes.unhoused > 0]
     text = (
         f"Every household in need is then housed in {len(outcomes) - len(short)} of "
@@ -25,8 +33,8 @@ def decision(shelf: Shelf) -> Decision:
     )
     left = joined(f"{number(row.unhoused)} in {row.scenario}" for row in short.itertuples())
     return Decision(
-        summary.headline,
-        [*(line for line in summary.lines[:1] if not line[0]), (text, [])],
+        headline,
+        [("", bought), (text, [])],
         grid=_scenario_grid(outcomes),
         cautions=[f"Households left with no home: {left}." if left else ""],
         sureness=[
@@ -88,7 +96,8 @@ def _who(shelf: Shelf) -> Topic:
 
         titles = ["Households in need", "Housed", "Not housed", "Share housed"]
         grid = Grid(
-            f"{outcome.scenario}: {number(outcome.housed)} of {counted(outcome.households, 'household')} housed, by where they lived",
+            f"{outcome.scenario}: {number(outcome.housed)} of {counted(outcome.households, 'household')} housed, "
+            "by where they lived",
             [Heading("Jurisdiction"), *(Heading(title, numeric=True) for title in titles)],
             [line(names[code], parts) for code, parts in whole.iterrows()],
             line("Total", whole.sum()),

@@ -18,6 +18,8 @@ from highground.storage.store import Store, identifier
 
 # A longer table shows only its first rows.
 _MOST_ROWS, _FIRST_ROWS = 80, 20
+# A figure's lettering is then about the size of the tables'.
+_SCALE = 0.8
 
 
 def grid_of(
@@ -98,7 +100,9 @@ class Shelf:
             # Lossless WebP is about half the size of the PNG.
             image.convert("RGB").save(packed := io.BytesIO(), "WEBP", lossless=True, method=1, quality=20)
             source = "data:image/webp;base64," + base64.b64encode(packed.getvalue()).decode()
-            return Picture(name, image.info.get("Title", label(name)), source, *image.size)
+            return Picture(
+                name, image.info.get("Title", label(name)), source, *(round(side * _SCALE) for side in image.size)
+            )
 
     def other_pictures(self, prefix: str = "") -> list[Picture]:
         names = [name for name in self._figures if name.startswith(prefix)]

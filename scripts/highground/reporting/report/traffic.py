@@ -51,7 +51,7 @@ def _own_plans(shelf: Shelf) -> Topic:
         return Topic("")
     runs = runs.assign(shared=runs.run == "base").sort_values(["scenario", "shared"], ascending=[True, False])
     plans = runs.shared.map({True: "The plan", False: "Its own"}) + runs.status.map(
-        {"infeasible": " (overflows)"}
+        {"infeasible": " (overflows)", "feasible": " (not proved best)"}
     ).fillna("")
     columns = {
         "scenario": "",
