@@ -50,7 +50,7 @@ def counts(table):
 
 def test_the_report_leads_with_the_decision(run):
     report = Report(run.folder)
-    assert "The decision Build 2 shelters for $1,120,000, of a budget of $1,120,000." in report.text
+    assert "The decision Build 2 shelters for $1,120,000, the whole budget." in report.text
     # 800 people, of whom 14.7% are in need. Each new shelter has 7 places and the hall 10.
     assert "Of 118 people in need, 24 (20.3%) get a place and 94 do not." in report.text
     assert list(report.table("Site", "Places").Site) == [SCRIPT, FRENCH, "Total"]
@@ -73,7 +73,7 @@ def test_the_meetings_questions_are_answered(run):
     worse = run.read("siting_floods", flood="worse").set_index("run").total_risk
     assert f"these sites remove {worse['base'] / worse['flood_worse_alone']:.1%} as much risk" in text
     wading = run.read("siting_wading", run="base").people_over_limit.sum()
-    assert wading > 0 and f"{wading:.0f} people, " in text and "walking: {depth: along}" in text
+    assert wading > 0 and f"{wading:.0f} people, " in text and "put walking: {depth: along} in the study file" in text
     losses = Report(run.folder).table("Without").set_index("Without")["Loss (%)"].astype(float)
     assert losses.to_dict() == pytest.approx(
         run.read("siting_alternatives").set_index("name").loss_percent.to_dict(), abs=0.006

@@ -22,6 +22,11 @@ def dollars(value: float) -> str:
     return f"${number(value)}"
 
 
+def out_of(cost: float, budget: float) -> str:
+    whole = dollars(cost) == dollars(budget)
+    return f"{dollars(cost)}, {'the whole budget' if whole else f'of a budget of {dollars(budget)}'}"
+
+
 def percent(part: float, whole: float) -> str:
     """Never rounds some to none, or nearly all to all."""
     if not whole:

@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Heading:
+    """A `minor` column is left out on a phone."""
+
     text: str
     numeric: bool = False
     about: str = ""
+    minor: bool = False
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import pandas as pd
 from highground.reporting.report.blocks import Decision, Grid, Heading, Topic
 from highground.reporting.report.shelf import Shelf
 from highground.reporting.report.sureness import proof_of
-from highground.reporting.wording import counted, dollars, joined, number, percent, whole_numbers, whole_table
+from highground.reporting.wording import counted, dollars, joined, number, out_of, percent, whole_numbers, whole_table
 
 # The run `base` may stock fractions of a unit.
 ORDERED = "whole_units"
@@ -20,8 +20,7 @@ def decision(shelf: Shelf) -> Decision:
     contracts = shelf.rows("housing_contracts", run=ORDERED, contracted=True)
     headline = (
         f"Before the season, stock {counted(stock.units.sum(), 'housing unit')} and contract "
-        f"{counted(len(contracts), 'supplier')}, for {dollars(run.spent_before)} of a budget of "
-        f"{dollars(run.budget_before)}."
+        f"{counted(len(contracts), 'supplier')}, for {out_of(run.spent_before, run.budget_before)}."
     )
     bought = [f"{row.type}: {counted(row.units, 'unit')}, {dollars(row.cost)}" for row in stock.itertuples()]
     bought += [f"A contract with {row.supplier}: {dollars(row.fee)}" for row in contracts.itertuples()]

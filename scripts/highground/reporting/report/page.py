@@ -62,7 +62,7 @@ def write_report(job: Job) -> None:
 
 def _prose(text: str) -> Markup:
     """Escapes the text, and sets a study key between backticks as code."""
-    return Markup(re.sub(rf"`((?:{'|'.join(Study.model_fields)})\b[^`]*)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub(rf"`((?:{'|'.join(Study.model_fields)})\b[^`]*)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _template(name: str) -> Markup:

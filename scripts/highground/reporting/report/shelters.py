@@ -4,16 +4,15 @@ import pandas as pd
 
 from highground.reporting.report.blocks import Grid, Heading
 from highground.reporting.report.shelf import Shelf
-from highground.reporting.wording import counted, dollars, label, number, whole_numbers
+from highground.reporting.wording import counted, label, number, out_of, whole_numbers
 
 
 def building_headline(shelf: Shelf, model: str, shelters: pd.DataFrame) -> str:
     if shelters.empty:
         reason = shelf.rows("solves", model=model, run="base").reason.iloc[0]
         return "Build no shelter." if pd.isna(reason) else f"Build no shelter: {reason.rstrip('.')}."
-    budget = shelf.settings.get("shelters.budget")
-    of_budget = "" if budget is None else f", of a budget of {dollars(budget)}"
-    return f"Build {counted(len(shelters), 'shelter')} for {dollars(shelters.cost.sum())}{of_budget}."
+    price = out_of(shelters.cost.sum(), shelf.settings["shelters.budget"])
+    return f"Build {counted(len(shelters), 'shelter')} for {price}."
 
 
 def shelter_grid(shelf: Shelf, shelters: pd.DataFrame, flows: pd.DataFrame, people: int) -> Grid | None:
@@ -21,12 +20,14 @@ def shelter_grid(shelf: Shelf, shelters: pd.DataFrame, flows: pd.DataFrame, peop
     if shelters.empty:
         return None
     shelters = shelters.set_index("site_id", drop=False)
-    columns = {Heading("Site"): shelters.name, Heading("Id"): shelters.site_id}
+    columns = {Heading("Site"): shelters.name, Heading("Id", minor=True): shelters.site_id}
     total = ["Total", ""]
     areas = shelf.rows("site_areas")
     if len(areas):
         level = areas.groupby("level").area.nunique().idxmax()
-        columns[Heading(label(level))] = areas[areas.level == level].set_index("site_id").area[shelters.index]
+        columns[Heading(label(level), minor=True)] = (
+            areas[areas.level == level].set_index("site_id").area[shelters.index]
+        )
         total.append("")
     for title, values, whole in (
         ("People", shelters.people, people),
@@ -38,7 +39,7 @@ def shelter_grid(shelf: Shelf, shelters: pd.DataFrame, flows: pd.DataFrame, peop
         total.append(number(rounded.sum()))
     if "hours" in flows and flows.hours.notna().any():
         longest = 60 * flows.groupby("site_id").hours.max().reindex(shelters.index)
-        columns[Heading("Longest walk (min)", numeric=True)] = longest.map(number)
+        columns[Heading("Longest walk (min)", numeric=True, minor=True)] = longest.map(number)
         total.append("")
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     return Grid("Where to build", list(columns), rows, total, sites=list(shelters.site_id))

@@ -1,6 +1,5 @@
 """The siting plan as a decision, and the questions that follow it."""
 
-from dataclasses import replace
 
 import pandas as pd
 
@@ -96,7 +95,7 @@ def _who(shelf: Shelf) -> Topic:
             "It leaves a place empty when the flood risk of the building and of the walk outweighs that of staying, "
             "or when nobody at risk can reach it."
         )
-    return replace(topic, pictures=[shelf.picture("siting_plan")])
+    return topic
 
 
 def _why_not(shelf: Shelf) -> Topic:
@@ -106,7 +105,7 @@ def _why_not(shelf: Shelf) -> Topic:
     best = others.head(_RUNNERS_UP)
     grid = Grid(
         "The strongest candidates that are not chosen",
-        [Heading("Site"), Heading("Id"), Heading("Why not")],
+        [Heading("Site"), Heading("Id", minor=True), Heading("Why not")],
         best[["name", "site_id", "why"]].to_numpy().tolist(),
         sites=list(best.site_id),
     )

@@ -9,6 +9,8 @@ from highground.reporting.report.blocks import Grid, Heading, Topic
 from highground.reporting.report.shelf import Shelf
 from highground.reporting.wording import counted, joined, number, percent
 
+_MOST_NAMED = 6
+
 
 def steadiness(shelf: Shelf, model: str, shelters: pd.DataFrame) -> str:
     rows = shelf.rows(f"{model}_site_frequency")
@@ -66,9 +68,9 @@ def without_each_site(shelf: Shelf, model: str) -> Topic:
     headings = [
         Heading("Without"),
         Heading("Loss (%)", numeric=True),
-        Heading("Change in people", numeric=True),
+        Heading("Change in people", numeric=True, minor=True),
         Heading("Opens instead"),
-        Heading("Chosen in other plans", numeric=True),
+        Heading("Chosen in other plans", numeric=True, minor=True),
     ]
     lines = []
     for row in rows.itertuples():
@@ -171,7 +173,10 @@ def _hedge(shelf: Shelf, model: str) -> str:
     dropped, added = (
         [name for site, name in one.items() if site not in other] for one, other in ((base, safest), (safest, base))
     )
-    changes = [f"{verb} {joined(names, 12)}" for verb, names in (("drops", dropped), ("adds", added)) if names]
+    if len(dropped) + len(added) > _MOST_NAMED:
+        kept = f"{len(base) - len(dropped)} of the {counted(len(base), 'site')}"
+        return f"{subject} keeps {kept}. The map shows it, under “Plans for other floods”."
+    changes = [f"{verb} {joined(names)}" for verb, names in (("drops", dropped), ("adds", added)) if names]
     return f"{subject} {'; it '.join(changes)}." if changes else f"{subject} has the same sites."
 
 

@@ -97,5 +97,10 @@ function themeKey(theme) {
 }
 
 function lineLayer(lines, style) {
-  return L.polyline(lines.map(unpackLine), { interactive: false, ...style });
+  // A browser draws many short paths far faster than one long one.
+  const batches = [];
+  for (let first = 0; first < lines.length; first += 40) {
+    batches.push(L.polyline(lines.slice(first, first + 40).map(unpackLine), { interactive: false, lineCap: "butt", ...style }));
+  }
+  return L.featureGroup(batches);
 }

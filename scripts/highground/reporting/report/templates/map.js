@@ -32,12 +32,15 @@ const place = (index) => L.latLng(data.sites[index].y, data.sites[index].x);
 const crowded = data.sites.length > 400;
 const dots = { existing: [], candidate: [], far: [] };
 const DOT_STYLES = {
-  existing: { radius: crowded ? 2 : 4.5, color: "#fff", weight: crowded ? 0.5 : 1, fillColor: "#00795a", fillOpacity: 1 },
-  candidate: { radius: crowded ? 2 : 4, color: "#333", weight: crowded ? 0.7 : 1.2, fillColor: "#fff", fillOpacity: 1 },
-  far: { radius: crowded ? 2 : 4, color: "#999", weight: 1, fillColor: "#fff", fillOpacity: 1 },
+  existing: { color: "#fff", weight: 0.6, fillColor: "#00795a", fillOpacity: 1 },
+  candidate: { color: "#333", weight: 1, fillColor: "#fff", fillOpacity: 1 },
+  far: { color: "#999", weight: 1, fillColor: "#fff", fillOpacity: 1 },
 };
+// In a city, dots grow as the reader zooms in.
+const dotRadius = () => (crowded ? Math.min(5, Math.max(1.2, 120 * 2 ** map.getZoom())) : 4.5);
+map.on("zoomend", () => crowded && Object.values(dots).flat().forEach((dot) => dot.setRadius(dotRadius())));
 data.sites.forEach((site, index) => {
-  const dot = L.circleMarker(place(index), { ...DOT_STYLES[site.kind], bubblingMouseEvents: false });
+  const dot = L.circleMarker(place(index), { ...DOT_STYLES[site.kind], radius: dotRadius(), bubblingMouseEvents: false });
   dots[site.kind].push(dot.bindTooltip(() => element("span", "", site.name)).on("click", () => selectSite(index)));
 });
 
@@ -60,9 +63,9 @@ if (dots.candidate.length + dots.far.length) {
   addSwitch("Other candidates", "candidate", L.layerGroup([...dots.far, ...dots.candidate]), !crowded);
 }
 if (data.roads.length) {
-  const roads = lineLayer(data.roads, { renderer, color: "#7a7a7a" });
+  const roads = lineLayer(data.roads, { renderer, color: "#8f8f8f" });
   // A city's streets would hide the cells until the reader zooms in.
-  const fitWeight = () => roads.setStyle({ weight: data.roads.length > 3000 && map.getZoom() < -4.5 ? 0.35 : 1.1 });
+  const fitWeight = () => roads.setStyle({ weight: data.roads.length > 3000 && map.getZoom() < -4.5 ? 0.35 : 1 });
   fitWeight();
   map.on("zoomend", fitWeight);
   addSwitch("Roads", "road", roads);
@@ -147,9 +150,9 @@ const factList = (facts) => element("dl", "", ...facts.flatMap(([term, value]) =
 
 function showList() {
   const items = opened().map(([site, shelter]) =>
-    element("li", "", button("link", () => selectSite(site, true), data.sites[site].name), shelter.people === null ? "" : ` ${shelter.people} people`),
+    element("li", "", button("link", () => selectSite(site, true), data.sites[site].name), element("span", "", shelter.people === null ? "" : ` (${shelter.people})`)),
   );
-  const heading = state.run ? [element("h3", "", items.length ? "New shelters" : "No new shelter"), element("ol", "", ...items)] : [];
+  const heading = state.run ? [element("h3", "", items.length ? "New shelters (people)" : "No new shelter"), element("ol", "", ...items)] : [];
   part("panel").replaceChildren(...heading, element("p", "quiet", "Click a site or a cell to see its numbers."));
 }
 
@@ -202,7 +205,7 @@ function selectSite(index, zoom = false) {
 
 function around(index) {
   const { x, y } = data.sites[index];
-  const reach = 3 * data.cellSize;
+  const reach = 2 * data.cellSize;
   return L.latLngBounds([y - reach, x - reach], [y + reach, x + reach]);
 }
 
@@ -304,6 +307,21 @@ for (const cell of document.querySelectorAll("td[data-site]")) {
   cell.replaceChildren(button("link", show, cell.textContent));
 }
 
+// A browser prints a layer's canvas as opaque, so the layers are printed as one.
+function flattened() {
+  const frame = part("view").getBoundingClientRect();
+  const flat = Object.assign(element("canvas", "flat"), { width: 2 * frame.width, height: 2 * frame.height });
+  const pen = Object.assign(flat.getContext("2d"), { imageSmoothingEnabled: false });
+  pen.scale(2, 2);
+  for (const pane of ["tilePane", "lines", "overlayPane"]) {
+    for (const canvas of map.getPane(pane).querySelectorAll("canvas")) {
+      const box = canvas.getBoundingClientRect();
+      pen.drawImage(canvas, box.x - frame.x, box.y - frame.y, box.width, box.height);
+    }
+  }
+  return flat;
+}
+
 // Paper has a width of its own, which the map takes before the page is laid out for it.
 let viewOnScreen = null;
 addEventListener("beforeprint", () => {
@@ -311,11 +329,12 @@ addEventListener("beforeprint", () => {
   const shown = map.getBounds().contains(extent) ? extent : map.getBounds();
   part("view").classList.add("on-paper");
   map.invalidateSize({ animate: false }).fitBounds(shown, { animate: false });
+  part("view").append(flattened());
 });
 addEventListener("afterprint", () => {
   part("view").classList.remove("on-paper");
+  part("view").querySelector(".flat").remove();
   map.invalidateSize({ animate: false }).setView(...viewOnScreen, { animate: false });
 });
 
 showModel();
-document.getElementById("map").dataset.ready = "true";
