@@ -30,8 +30,7 @@ def compare(first: Store, second: Store) -> dict[str, list[str]]:
     for model in MODELS:
         title = model.capitalize()
         if model in in_first and model in in_second:
-            if model in OUTCOMES:
-                sections[f"{title}: {OUTCOMES[model].things}"] = _choices(first, second, model)
+            sections[f"{title}: {OUTCOMES[model].things}"] = _choices(first, second, model)
             sections[f"{title}: indicators"] = _indicators(first, second, model)
         elif model in in_first | in_second:
             sections[title] = [f"Only {'A' if model in in_first else 'B'} has a plan."]
@@ -83,7 +82,9 @@ def _settings(first: Store, second: Store) -> Iterator[str]:
             if key in own and key not in other and own[key] not in (None, {}, []):
                 alone.setdefault(_first_absent(key, other), []).append(key)
         for group, members in alone.items():
-            yield f"{group}: only in {side}" + (f" ({setting_text(own[group])})" if members == [group] else "")
+            # A whole layer is listed under the inputs.
+            if f"{group}.path" not in own:
+                yield f"{group}: only in {side}" + (f" ({setting_text(own[group])})" if members == [group] else "")
 
 
 def _first_absent(key: str, other: dict[str, Any]) -> str:

@@ -48,6 +48,17 @@ OUTCOMES = {
         "WHERE run = 'whole_units' AND contracted",
         {"housing_runs": "FROM housing_runs WHERE run = 'whole_units'"},
     ),
+    "backup": Outcome(
+        "open shelters",
+        "people",
+        "SELECT shelter_id, name, people FROM backup_open_shelters",
+        {
+            "backup_runs": "SELECT people_placed, shelters, km_per_person, cost_per_person, abroad_percent, "
+            "most_moved_percent FROM backup_runs WHERE run = 'base'",
+            "backup_jurisdictions": "SELECT sum(COLUMNS('^(people|most_buses|opening_cost|bus_cost)$')) "
+            "FROM backup_jurisdictions WHERE run = 'base'",
+        },
+    ),
     "traffic": Outcome(
         "shelters",
         "vehicles at most",
@@ -73,9 +84,8 @@ def chosen(tables: Store, model: str) -> pd.DataFrame:
 def indicators(tables: Store, model: str) -> dict[str, tuple[float | str | None, str]]:
     """Each indicator's value and unit, by its heading."""
     found: dict[str, tuple[float | str | None, str]] = {}
-    queries = OUTCOMES[model].indicators if model in OUTCOMES else {}
-    for table, query in queries.items():
-        for row in tables.query(query).head(1).to_dict("records") if table in tables else []:
+    for table, query in OUTCOMES[model].indicators.items():
+        for row in tables.query(query).to_dict("records"):
             for name, value in row.items():
                 column = catalogue()[table].columns.get(name)
                 if column is None or column.type in ("number", "integer"):

@@ -56,6 +56,11 @@ def decimals_for(values: pd.Series, unit: str = "") -> int:
         return 5
     if (sizes % 1 == 0).all():
         return 0
+    most = _decimals_worth_showing(sizes, unit)
+    return next((fewer for fewer in range(1, most) if (sizes.round(fewer) == sizes).all()), most)
+
+
+def _decimals_worth_showing(sizes: pd.Series, unit: str) -> int:
     largest = sizes.max()
     if unit == "%" and largest >= 1:
         return 1

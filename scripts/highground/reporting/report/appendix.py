@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from highground.reporting.record import file_name, flattened, input_hashes, layer_paths, setting_text
 from highground.reporting.report.blocks import Grid, Heading
@@ -20,8 +21,14 @@ def inputs(shelf: Shelf) -> Grid:
         own = {
             name.removeprefix(f"{key}."): value for name, value in shelf.settings.items() if name.startswith(f"{key}.")
         }
-        given = {name: value for name, value in own.items() if name != "path" and value not in (None, plain.get(name))}
-        options = ", ".join(f"{name}: {setting_text(value)}" for name, value in given.items())
+        given = {
+            name: value for name, value in own.items() if name != "path" and value not in (None, [], plain.get(name))
+        }
+        nested: dict[str, Any] = {}
+        for name, value in given.items():
+            option, _, entry = name.partition(".")
+            nested[option] = nested.get(option, {}) | {entry.removesuffix(".0"): value} if entry else value
+        options = setting_text(nested)[1:-1]
         rows.append([key, file_name(path), options, hashes.get(path, "–")[:_HASH_SHOWN]])
     headings = [Heading("Layer"), Heading("File"), Heading("Options"), Heading("SHA-256 begins")]
     if not hashes:

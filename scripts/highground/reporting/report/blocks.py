@@ -71,13 +71,20 @@ class Decision:
     sureness: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
 
+    @property
+    def gist(self) -> str:
+        """The first sentence under the headline."""
+        first = next((text for text, _ in self.lines if text), "")
+        return first and first.partition(". ")[0].rstrip(":.") + "."
+
 
 @dataclass(frozen=True)
 class Chapter:
     key: str
     title: str
     about: str
-    decision: Decision | None
-    topics: list[Topic]
     pictures: list[Picture]
     grids: list[Grid]
+    decision: Decision | None = None
+    topics: list[Topic] = field(default_factory=list)
+    verdict: str = ""

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from highground.reporting.report import behaviour, housing, siting, traffic
+from highground.reporting.report import backup, behaviour, housing, siting, traffic
 from highground.reporting.report.blocks import Chapter, Decision, Grid, Topic
 from highground.reporting.report.shelf import Shelf
-from highground.reporting.report.summaries import decision_from_summary
-from highground.reporting.report.sureness import experiments_note
+from highground.reporting.report.sureness import experiments_note, verdict
 from highground.storage.catalogue import catalogue
 from highground.study.schema import MODELS
 
@@ -19,13 +18,14 @@ _THESIS = (
 
 @dataclass(frozen=True)
 class Model:
-    """With no `decision` of its own, a model leads with its summary lines."""
+    """`runs` are the rows of `solves` that the decision rests on."""
 
     title: str
     about: str
     source: str
-    topics: Callable[[Shelf], list[Topic]] = lambda shelf: []
-    decision: Callable[[Shelf], Decision] | None = None
+    topics: Callable[[Shelf], list[Topic]]
+    decision: Callable[[Shelf], Decision]
+    runs: tuple[str, ...] = ("base",)
 
 
 DESCRIBED = {
@@ -49,12 +49,16 @@ DESCRIBED = {
         _THESIS.format(3),
         housing.topics,
         housing.decision,
+        (housing.ORDERED,),
     ),
     "backup": Model(
         "Backup shelters",
         "Chooses which shelters to open, and where their people go by bus when a shelter fails.",
         "O. Rodríguez-Espíndola, P. Albores, D. Luna-Reyes, J. Díaz-García and S. Picazo-Vela, Location and "
         "allocation of primary and backup shelters in transboundary disasters, 2024.",
+        backup.topics,
+        backup.decision,
+        ("base", "base_cost"),
     ),
     "traffic": Model(
         "Evacuation by car",
@@ -72,16 +76,18 @@ def chapters(shelf: Shelf) -> list[Chapter]:
     solved, made = set(shelf.rows("solves", run="base").model), []
     for key in (key for key in MODELS if key in solved):
         model = DESCRIBED[key]
-        decision = model.decision(shelf) if model.decision else decision_from_summary(shelf, key)
+        decision = model.decision(shelf)
         about, topics = f"{model.about} {experiments_note(shelf, key)}", list(filter(None, model.topics(shelf)))
-        grids = _tables(shelf, {key})
-        made.append(Chapter(key, model.title, about, decision, topics, shelf.other_pictures(f"{key}_"), grids))
+        pictures, grids = shelf.other_pictures(f"{key}_"), _tables(shelf, {key})
+        made.append(
+            Chapter(key, model.title, about, pictures, grids, decision, topics, verdict(shelf, key, model.runs))
+        )
     others = {table.group for table in catalogue().values()} - solved - {"general", "downloads"}
     pictures, grids = shelf.other_pictures(), _tables(shelf, others)
     if pictures or grids:
         lines = " ".join(shelf.rows("summary", model="region").sort_values("line").text)
         title = "The region" if "region" in shelf.tables else "Prepared inputs"
-        made.append(Chapter("region", title, lines, None, [], pictures, grids))
+        made.append(Chapter("region", title, lines, pictures, grids))
     return made
 
 

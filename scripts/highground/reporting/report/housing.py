@@ -11,7 +11,7 @@ from highground.reporting.wording import counted, dollars, joined, number, out_o
 
 # The run `base` may stock fractions of a unit.
 ORDERED = "whole_units"
-_MOST_UNFOLDED = 12
+_MOST_LISTED = 12
 
 
 def decision(shelf: Shelf) -> Decision:
@@ -89,6 +89,11 @@ def _who(shelf: Shelf) -> Topic:
         own = rows[rows.scenario == outcome.scenario].set_index("jurisdiction_id")[["housed", "unhoused"]]
         whole = whole_table(own, pd.Series({"housed": outcome.housed, "unhoused": outcome.unhoused}))
         whole = whole[whole.sum(axis=1) > 0].sort_values(["unhoused", "housed"], ascending=False)
+        whole.index = names[whole.index]
+        served = whole[whole.unhoused == 0]
+        if outcome.unhoused and len(whole) > _MOST_LISTED and len(served) > 1:
+            others = served.sum().to_frame(f"{len(served)} others").T
+            whole = pd.concat([whole[whole.unhoused > 0], others])
 
         def line(name: str, parts: pd.Series) -> list[str]:
             return [name, number(parts.sum()), *map(number, parts), percent(parts.housed, parts.sum())]
@@ -98,10 +103,10 @@ def _who(shelf: Shelf) -> Topic:
             f"{outcome.scenario}: {number(outcome.housed)} of {counted(outcome.households, 'household')} housed, "
             "by where they lived",
             [Heading("Jurisdiction"), *(Heading(title, numeric=True) for title in titles)],
-            [line(names[code], parts) for code, parts in whole.iterrows()],
+            [line(str(name), parts) for name, parts in whole.iterrows()],
             line("Total", whole.sum()),
         )
-        grids.append(replace(grid, folded=len(whole) > _MOST_UNFOLDED or not outcome.unhoused))
+        grids.append(replace(grid, folded=not outcome.unhoused))
     pictures = [shelf.picture("housing_unhoused") or shelf.picture("housing_demand")]
     return Topic("Who is housed, and who is not?", grids=list(grids), pictures=pictures)
 

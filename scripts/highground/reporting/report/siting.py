@@ -1,6 +1,5 @@
 """The siting plan as a decision, and the questions that follow it."""
 
-
 import pandas as pd
 
 from highground.reporting.report import what_if

@@ -6,17 +6,23 @@ from highground.reporting.report.shelf import Shelf
 from highground.reporting.wording import counted
 
 
-def proof_of(shelf: Shelf, model: str, run: str = "base") -> str:
+def proof_of(shelf: Shelf, model: str, run: str = "base", with_check: bool = True) -> str:
     solve = shelf.rows("solves", model=model, run=run).iloc[0]
     if solve.status == "infeasible":
         return f"No plan meets the constraints: {solve.reason}"
-    checked = " A separate check confirmed that it meets every constraint." if solve.verified else ""
+    checked = " A separate check confirmed that it meets every constraint." if solve.verified and with_check else ""
     if pd.isna(solve.gap):
         return f"This is the best plan found. It is not proved to be the best there is.{checked}"
     if solve.status == "optimal":
         within = f", to within {_ceiling(solve.gap)}" if solve.gap else ""
         return f"It is proved to be the best plan for these inputs{within}.{checked}"
     return f"It is not proved to be the best plan: another may be up to {_ceiling(solve.gap)} better.{checked}"
+
+
+def verdict(shelf: Shelf, model: str, runs: tuple[str, ...]) -> str:
+    solves = shelf.rows("solves", model=model)
+    statuses = set(solves.status[solves.run.isin(runs)])
+    return "" if "infeasible" in statuses else "Proved best." if statuses == {"optimal"} else "Not proved best."
 
 
 def _ceiling(gap: float) -> str:

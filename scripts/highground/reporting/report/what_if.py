@@ -17,7 +17,11 @@ def steadiness(shelf: Shelf, model: str, shelters: pd.DataFrame) -> str:
     if shelters.empty or rows.empty or not rows.runs.iloc[0]:
         return ""
     steady = ((rows.share >= 0.5) & rows.site_id.isin(shelters.site_id)).sum()
-    sites = "Its site" if len(shelters) == 1 else f"{steady} of its {len(shelters)} sites"
+    sites = (
+        "Its site"
+        if len(shelters) == 1
+        else f"{'All' if steady == len(shelters) else f'{steady} of'} its {len(shelters)} sites"
+    )
     verb = "is not" if len(shelters) == 1 and not steady else "is" if steady == 1 else "are"
     varied = "weights and numbers of shelters" if model == "siting" else "policies and numbers of shelters"
     return (
@@ -117,7 +121,7 @@ def worse_flood(shelf: Shelf, model: str) -> Topic:
         return Topic("")
     if plans.empty:
         advice = "This study has one flood map. Add others to `region.floods`, and the plan is scored under each."
-        return Topic(title, [advice] if model == "siting" else [])
+        return Topic(title, [advice] if shelf.rows("cell_floods").flood.nunique() == 1 else [])
     wet = shelf.tables.query(
         "SELECT flood, sum(flooded_people) AS people FROM cell_floods GROUP BY flood ORDER BY 2 DESC, 1"
     )
