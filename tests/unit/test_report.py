@@ -25,7 +25,7 @@ from highground.storage.catalogue import catalogue
 from highground.storage.gather import gather
 from highground.storage.store import Store
 from reports import FEW_SWEEPS, FORMULA, FRENCH, SCRIPT, Report, all_of_siting, awkward_village, finished
-from support import CRS, X0, Y0, Pipeline, ready_made, village
+from support import CRS, X0, Y0, Pipeline, ready_made, village, write_raster
 
 NO_SWEEPS = {"weights": [], "weight_counts": [], "counts": []}
 
@@ -163,7 +163,17 @@ def test_any_site_is_found_by_name_with_its_reason_on_a_phone(run, browser):
         page.locator("#unfold").click()
         assert page.evaluate("document.documentElement.scrollWidth") == 360
         assert page.locator("img").count() == 1
-        assert page.pdf().startswith(b"%PDF")
+
+
+@needs_chromium
+def test_the_printed_map_keeps_its_flood(run, browser):
+    with opened(browser, run.folder / "report.html") as page:
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        spot = page.evaluate("map.latLngToContainerPoint([800, 200])")
+        pixel = "({x, y}) => [...document.querySelector('.flat').getContext('2d').getImageData(2*x, 2*y, 1, 1).data]"
+        assert page.evaluate(pixel, spot) == [0x3A, 0x7B, 0xBD, 255]
+        page.evaluate("dispatchEvent(new Event('afterprint'))")
+        assert page.locator(".flat").count() == 0
 
 
 def test_the_geopackage_holds_the_plan_in_place_with_descriptions(run):
@@ -252,6 +262,19 @@ def test_a_region_with_no_model_gets_a_map(tmp_path, browser):
     with opened(browser, tmp_path / "report.html") as page:
         assert page.locator("#map-theme option").all_inner_texts() == ["Flood depth: design", "People"]
         assert page.locator("#decision").count() == 0
+
+
+@needs_chromium
+def test_ground_beyond_the_flood_map_is_not_called_dry(tmp_path, browser):
+    study = village(tmp_path)
+    write_raster(tmp_path / "flood.tif", np.pad(np.ones((10, 3)), [(0, 0), (0, 2)]))
+    finished(Pipeline(tmp_path, study).to_plan())
+    with opened(browser, tmp_path / "report.html") as page:
+        assert "does not cover Middle, so the depth there is unknown" in page.locator(".decision").inner_text()
+        for spot in ([150, 750], [900, 1300]):
+            page.locator("#map-view").click(position=page.evaluate(f"map.latLngToContainerPoint({spot})"))
+            assert page.locator("#map-panel dd").last.inner_text() == "not modelled"
+    assert gpd.read_file(tmp_path / "plan.gpkg", layer="cells").depth_m_design.isna().sum() == 6
 
 
 def test_what_a_candidate_could_remove_agrees_with_a_linear_programme(tmp_path):

@@ -40,7 +40,13 @@ def test_the_report_opens_offline_with_every_model_and_figure(example):
         models = set(result(example, "solves", run="base").model)
         assert {each.get_attribute("data-model") for each in page.locator(".decision").all()} == models
         assert page.locator("figure img").count() == len(list((example / "figures").glob("*.png")))
-        for shelter in result(example, "siting_shelters", run="base", kind="candidate").itertuples():
-            page.locator(".shelter").filter(has_text=shelter.name).locator("b").click()
-            assert f"{shelter.people:,.0f} of {shelter.capacity:,.0f} places" in page.locator("#map-panel").inner_text()
+        for index, model in enumerate(("siting", "behaviour")):
+            page.locator("#map-model").select_option(index=index)
+            for shelter in result(example, f"{model}_shelters", run="base").query("cost > 0").itertuples():
+                page.locator(".shelter").filter(has_text=shelter.name).locator("b").click()
+                load = f"{shelter.people:,.0f} of {shelter.capacity:,.0f} places"
+                assert page.locator("#map-panel .load b").inner_text() == load
+            for series in page.locator("#map-series option").all_inner_texts()[::-1]:
+                page.locator("#map-series").select_option(series)
+                assert f"builds {page.locator('.shelter').count()} shelter" in page.locator("#map-run").inner_text()
     assert (example / "plan.gpkg").exists() and (example / "tables.xlsx").exists()
