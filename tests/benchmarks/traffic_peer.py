@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 os.environ.setdefault("AEQ_SHOW_PROGRESS", "FALSE")
+# Its idle threads otherwise spin, which triples its time on a busy machine.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
 from aequilibrae.matrix import AequilibraeMatrix
 from aequilibrae.paths import Graph, TrafficAssignment, TrafficClass
 
@@ -15,8 +17,8 @@ from aequilibrae.paths import Graph, TrafficAssignment, TrafficClass
 _LEAST_TIME = 1e-8
 
 
-def assign(scenario, algorithm, gap, threads, most_rounds=5000):
-    """Seconds in its solver alone, its rounds, the gap that it reports, and the volumes."""
+def assign(scenario, algorithm, gap, threads, most_rounds=1000):
+    """Wall and CPU seconds in its solver alone, its rounds, the gap that it reports, and the volumes."""
     links, trips = scenario.links, scenario.background
     zones = np.arange(1, max(trips.origin.max(), trips.destination.max()) + 2)
     graph = Graph()
@@ -50,8 +52,8 @@ def assign(scenario, algorithm, gap, threads, most_rounds=5000):
         assignment.set_algorithm(algorithm)
         assignment.set_cores(threads)
         assignment.max_iter, assignment.rgap_target = most_rounds, gap
-        started = time.perf_counter()
+        started = np.array([time.perf_counter(), time.process_time()])
         assignment.execute()
-        seconds = time.perf_counter() - started
+        wall_s, cpu_s = np.array([time.perf_counter(), time.process_time()]) - started
         volume = assignment.results().PCE_tot.reindex(graph.network.link_id).fillna(0).to_numpy()
-    return seconds, assignment.assignment.iter, assignment.assignment.rgap, volume
+    return wall_s, cpu_s, assignment.assignment.iter, assignment.assignment.rgap, volume

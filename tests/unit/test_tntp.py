@@ -16,7 +16,7 @@ STYLES = st.fixed_dictionaries(
         "gap": st.sampled_from(["\t", " ", "   ", " \t"]),
         "end": st.sampled_from([";", "\t;", " ; ", "", "; ~ a remark"]),
         "line": st.sampled_from(["\n", "\r\n", "\r", "\n\n"]),
-        "encoding": st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
+        "encoding": st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1251", "gbk"]),
         "case": st.sampled_from([str.upper, str.lower]),
     }
 )
@@ -32,7 +32,7 @@ def file(tmp_path_factory):
 
 def save(file, header, rows, style):
     lines = [style["case"](f"<{key}> {value}") for key, value in (header | {"end of metadata": ""}).items()]
-    file.write_bytes(style["line"].join([*lines, "~ réseau", *rows]).encode(style["encoding"]))
+    file.write_bytes(style["line"].join([*lines, "~ дороги", *rows]).encode(style["encoding"]))
     return str(file)
 
 

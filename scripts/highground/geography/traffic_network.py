@@ -152,11 +152,11 @@ def _require_shelter(job: Job, nodes: pd.DataFrame, links: pd.DataFrame, origins
         )
 
     joined = reaches(links[~links.closed])
-    if (cut_off := ~joined.any(axis=1)).any():
+    if (cut_off := joined.sum(axis=1) == 0).any():
         stranded = rows[cut_off[start]]
         problem = f"the origin at node {stranded.node.iloc[0]} reaches no shelter"
         remedy = "Check the roads and one-way streets around it, or add a shelter that it can reach."
-        if reaches(links).any(axis=1)[start[cut_off[start]][0]]:
+        if reaches(links)[start[cut_off[start]][0]].any():
             problem += ", because the flood closes its roads"
             remedy = "Remove it, add a shelter nearby, or set traffic.closure_depth_m to null if people leave first."
         if len(stranded) > 1:

@@ -110,7 +110,9 @@ def read_nodes(path: str) -> pd.DataFrame:
 
 
 def _text(path: str) -> str:
-    return decode(read_bytes(path, TABLE_BYTES), path)
+    """Only comments hold anything but ASCII, so a code page does not matter. Zero bytes mean UTF-16."""
+    raw = read_bytes(path, TABLE_BYTES)
+    return decode(raw if b"\0" in raw else raw.decode(errors="replace").encode(), path)
 
 
 def _split(path: str) -> tuple[_Header, Rows]:

@@ -21,8 +21,9 @@ class Graph(NamedTuple):
     def of(cls, links: Links, through: np.ndarray) -> Self:
         entering = np.argsort(links.head, kind="stable")
         first = np.searchsorted(links.head[entering], np.arange(len(through) + 1))
-        first, entering, tail, head = (each.astype(np.uint32) for each in (first, entering, links.tail, links.head))
-        return cls(first, entering, tail, head, np.array(through, dtype=bool))
+        # Unsigned indexes spare the compiled loops their test for negative ones.
+        indexes = [each.astype(np.uint32) for each in (first, entering, links.tail, links.head)]
+        return cls._make([*indexes, np.array(through, dtype=bool)])
 
 
 class Routes(NamedTuple):

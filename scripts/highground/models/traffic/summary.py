@@ -17,7 +17,7 @@ def summary_lines(inputs: Inputs, runs: list[Run], frames: Frames) -> list[str]:
         return frames[table][frames[table].run == "base"]
 
     if base.proof.status == "infeasible":
-        lead = "No plan fits" + f" all {len(inputs.scenarios)} scenarios" * (len(inputs.scenarios) > 1)
+        lead = "No plan fits" + f" {_every(inputs)}" * (len(inputs.scenarios) > 1)
         alone = [_alone(inputs, run) for run in runs[:-1]] if len(inputs.scenarios) > 1 else []
         return [f"{lead}: {base.proof.reason}.", *(["Each scenario on its own:", *alone] if alone else [])]
     totals = rows("traffic_runs")
@@ -48,7 +48,7 @@ def _decision(inputs: Inputs, runs: list[Run], totals: pd.DataFrame, shelters: p
     several, hours = len(inputs.scenarios) > 1, totals.vehicle_hours.mean()
     driving = f"{hours:,.{0 if hours >= 10 else 1}f} vehicle-hours of driving"
     driving += ", background traffic included" * bool(len(inputs.scenarios[0].background.vehicles))
-    serves = f"in all {len(inputs.scenarios)} scenarios, with a mean of" if several else "with"
+    serves = f"in {_every(inputs)}, with a mean of" if several else "with"
     lines = [f"Open {len(opened)} of {len(inputs.sites)} shelters. Every vehicle has a place {serves} {driving}:"]
     for _, site in opened.head(_LISTED).iterrows():
         load = f"{'up to ' * several}{site.vehicles:,.0f} of {site.capacity:,.0f} vehicles"
@@ -68,6 +68,10 @@ def _decision(inputs: Inputs, runs: list[Run], totals: pd.DataFrame, shelters: p
             f"  {run.name}: {end}" + f"; a plan of its own would save {saving:.1%} of the driving" * (saving >= 5e-4)
         )
     return lines
+
+
+def _every(inputs: Inputs) -> str:
+    return "both scenarios" if len(inputs.scenarios) == 2 else f"all {len(inputs.scenarios)} scenarios"
 
 
 def _alone(inputs: Inputs, run: Run) -> str:
