@@ -94,7 +94,7 @@ def test_a_vrt_finds_its_tile_or_is_refused_and_a_zip_is_read_in_place(tmp_path)
         f'</GeoTransform><VRTRasterBand dataType="Float32"><SimpleSource>{source}</SimpleSource></VRTRasterBand>'
         "</VRTDataset>"
     )
-    assert statistics(vrt, "ft")[0] == pytest.approx([0.9144, 0])
+    assert statistics(vrt, "Feet")[0] == pytest.approx([0.9144, 0])
     assert with_side_files(vrt) == [vrt, tile]
     with zipfile.ZipFile(tmp_path / "maps.zip", "w") as archive:
         archive.write(tile, "plan/depth.tif")

@@ -104,6 +104,9 @@ def test_sites_from_a_workbook_keep_their_row_numbers(tmp_path):
     run = Pipeline(tmp_path, study).run(build_network)
     assert run.read("sites")[["site_id", "name", "capacity"]].to_numpy().tolist() == [["3", "École", 1200]]
     assert "1 candidate sites have no location, and are left out: '1'." in run.notices
+    study["region"]["candidates"]["cost_column"] = "Nom"
+    with pytest.raises(InputError, match="line 6, column Nom: 'École' is not a number"):
+        Pipeline(tmp_path, study).run(build_network)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -112,6 +115,10 @@ def test_geojson_in_any_encoding(tmp_path, encoding):
     text = json.dumps({"type": "FeatureCollection", "features": [feature]}, ensure_ascii=False)
     (tmp_path / "a.geojson").write_text(text, encoding=encoding)
     assert read_vector(Layer(path=str(tmp_path / "a.geojson")))["name"].tolist() == ["Jérémie"]
+    text = json.dumps({"type": "FeatureCollection", "features": [feature, feature | {"type": "feature"}]})
+    (tmp_path / "a.geojson").write_text(text, encoding=encoding)
+    with pytest.raises(InputError, match="row 2: its type is 'feature'"):
+        read_vector(Layer(path=str(tmp_path / "a.geojson")))
 
 
 def test_wkt_in_a_table_and_a_table_with_no_suffix(tmp_path):

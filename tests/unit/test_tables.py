@@ -157,6 +157,13 @@ def test_another_code_page_is_refused_until_it_is_named(tmp_path, name, encoding
 def test_ids_stay_as_they_were_typed(tmp_path):
     content = 'site_id,cost,lon\n="007",1,2\nE\u0301cole,1,2\n'.encode() + "Anse-à-Veau,1,2".encode("cp1252")
     assert read(tmp_path, content).site_id.tolist() == ["007", "École", "Anse-à-Veau"]
+    content = "site_id,cost,lon\nJér".encode() + b"\xe9mie" + "\u00a0Sud,1,2".encode()
+    assert read(tmp_path, content).site_id.tolist() == ["Jérémie Sud"]
+
+
+def test_a_row_of_totals_is_not_counted_again(tmp_path):
+    assert numbers(tmp_path, "a;n\nx;1,5\ny;2\nTOTAL;3,5") == [1.5, 2]
+    assert numbers(tmp_path, "a;n\nShell;1,5\nEsso;2\nTotal;4") == [1.5, 2, 4]
 
 
 def test_workbook_with_notes_a_title_and_padded_codes(tmp_path):

@@ -28,6 +28,8 @@ class Field:
 
 LONGITUDE = Field("number", -180, 180, synonyms=("longitude", "long", "lng", "longitud", "x", "xcoord", "point_x"))
 LATITUDE = Field("number", -90, 90, synonyms=("latitude", "latitud", "y", "ycoord", "point_y"))
+# A table that is indexed by row number keeps each row's line in the file under this name.
+LINE = "(line in the file)"
 
 
 def header_key(name: object) -> str:
@@ -44,7 +46,8 @@ def find_column(columns: Iterable[object], name: str, synonyms: Sequence[str] = 
 
 
 def place(frame: pd.DataFrame | pd.Series, row: object, column: object = None) -> str:
-    return f"{frame.index.name or 'row'} {row}" + (f", column {column}" if column else "")
+    at = f"line {frame[LINE][row]}" if LINE in getattr(frame, "columns", ()) else f"{frame.index.name or 'row'} {row}"
+    return at + (f", column {column}" if column else "")
 
 
 def as_text(values: pd.Series) -> pd.Series:
@@ -52,8 +55,8 @@ def as_text(values: pd.Series) -> pd.Series:
     if not isinstance(values.dtype, pd.StringDtype):
         values = values.astype(object).map(_cell_text, na_action="ignore")
     text = values.astype("str").str.strip()
-    if text.str.contains("[\u0300-\u036f]").any():
-        text = text.str.normalize("NFC")
+    if text.str.contains("[\u00a0\u0300-\u036f]").any():
+        text = text.str.normalize("NFC").str.replace("\u00a0", " ")
     # ="007" is how some exports keep a spreadsheet from dropping the zeros.
     if text.str.startswith('="').any():
         text = text.str.replace(r'^="(.*)"$', r"\1", regex=True)
@@ -68,7 +71,7 @@ def column(path: str, frame: pd.DataFrame, name: str, field: Field) -> pd.Series
     """The named column, converted and checked."""
     found = find_column(frame.columns, name, field.synonyms)
     if found is None:
-        others = [other for other in frame.columns if other != "geometry"]
+        others = [other for other in frame.columns if other not in ("geometry", LINE)]
         raise InputError(path, "", f"there is no column '{name}'", suggestion(name, others))
     if list(frame.columns).count(found) > 1:
         raise InputError(path, "", f"two columns are named '{found}'", "Rename one.")
@@ -112,7 +115,7 @@ def _numbers(path: str, frame: pd.DataFrame, name: str, field: Field) -> pd.Seri
     try:
         numbers = parse_numbers(text, frame.attrs.get("style", Style()), others, fits, field.max == 1)
     except NumberError as error:
-        raise InputError(path, place(values, error.row, name), error.problem, error.remedy) from None
+        raise InputError(path, place(frame, error.row, name), error.problem, error.remedy) from None
     if values.dtype == object:
         numbers = numbers.fillna(values.where(values.map(_is_number).astype(bool)).astype("float64"))
     return numbers.rename(name)

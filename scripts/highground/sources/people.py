@@ -18,7 +18,7 @@ def read_people(
     layer: PopulationLayer, crs: Any, within: shapely.Geometry, margin_m: float, notice: Callable[[str], None]
 ) -> gpd.GeoDataFrame:
     """The polygons or points in and around `within`, with the number of `people` in each."""
-    rows = read_values(layer, str(layer.value_column), crs, within, margin_m)
+    rows = read_values(layer, str(layer.value_column), crs, within, margin_m, notice)
     inside = shapely.intersects(within, rows.geometry.to_numpy())
     rows = rows[inside | (rows.value >= 0)]
     if (negative := rows.value < 0).any():

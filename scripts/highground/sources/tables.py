@@ -1,8 +1,10 @@
 """The one reader of users' tables."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from highground.errors import InputError, Problems, listing
@@ -17,6 +19,7 @@ from highground.study.base import Layer
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *SPREADSHEETS)
 _HEADER_WITHIN = 50
+_TOTAL = r"(?:grand )?(?:totals?|totaux|totaal|sum|summe|jumlah)(?: g[eé]n[eé]ral)? ?:?"
 
 
 def read_table(
@@ -55,7 +58,19 @@ def read_raw_table(layer: Layer, fields: Mapping[str, Field]) -> pd.DataFrame:
         cells = cells_below(text, delimiter, line, layer.path)
     frame = _under_header(layer, cells, header, line, fields)
     frame.attrs["style"] = Style(layer.decimal, delimiter)
-    return frame
+    return frame[:-1] if _ends_in_totals(layer, frame) else frame
+
+
+def _ends_in_totals(layer: Layer, frame: pd.DataFrame) -> bool:
+    """Whether the last row calls itself a total, and is one in some column. It would count everything twice."""
+    if len(frame) < 3 or not as_text(frame.iloc[-1]).str.fullmatch(_TOTAL, case=False).any():
+        return False
+    for name in frame.columns:
+        with suppress(InputError):
+            values = column(layer.path, frame, name, Field("number", blank=True))
+            if values.iloc[-1] and np.isclose(values.iloc[-1], values.iloc[:-1].sum(), rtol=1e-3):
+                return True
+    return False
 
 
 def _naming(cells: Sequence[object] | pd.Index, fields: Mapping[str, Field]) -> list[str]:

@@ -20,6 +20,7 @@ _MARKS = (
 _GARBLED = re.compile(
     r"\ufffd|[A-Za-z][‚ƒ„†‡ˆ‰‹˜™›¡¢£¤¥¦§¨©¬¯±³¶¸¹¼½¾¿]+[a-z]|[‚ƒ†‡ˆ‰][a-z]|[a-z]Ž|Žc|[\xc0-\xff]{4}|[\xa1-\xff]{6}"
 )
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def read_bytes(path: Path | str, limit: Limit) -> bytes:
@@ -62,6 +63,10 @@ def _legacy_line(line: bytes, number: int, path: Path | str) -> str:
         return line.decode("utf-8")
     except UnicodeDecodeError:
         text = line.decode("cp1252", errors="replace")
+    # One letter that was typed in another editor, among others in UTF-8.
+    mixed = line.decode("utf-8", errors="surrogateescape")
+    if len(_STRAY_BYTE.findall(mixed)) <= len(re.findall("[\xc0-\xff]", mixed)):
+        return _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", errors="replace"), mixed)
     if "\0" not in text and (odd := _GARBLED.search(text)):
         sample = text[max(odd.start() - 10, 0) : odd.end() + 10].strip()
         remedy = "Save it as UTF-8, or name a table's code page in its layer, such as `encoding: cp1251`."

@@ -1,6 +1,9 @@
 """Reads any vector layer that pyogrio reads, tables with coordinates, and places in OpenStreetMap files."""
 
+import json
+import re
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +19,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from highground.errors import InputError, Problems, listing, suggestion
 from highground.limits import TABLE_BYTES
 from highground.sources.archives import gdal_path, is_archive, members
-from highground.sources.columns import LATITUDE, LONGITUDE, Field, apply_where, column, find_column, place
+from highground.sources.columns import LATITUDE, LINE, LONGITUDE, Field, apply_where, column, find_column, place
 from highground.sources.crs import WGS84, box_in_degrees, layer_crs, no_overlap, reproject
 from highground.sources.osm import is_osm
 from highground.sources.osm_places import read_places
@@ -52,10 +55,19 @@ def read_vector(layer: Layer, crs: Any = None, near: shapely.Geometry | None = N
     return frame.set_geometry(gpd.GeoSeries(shapes, index=frame.index, crs=frame.crs))
 
 
-def read_values(layer: RasterLayer, name: str, crs: Any, within: shapely.Geometry, margin_m: float) -> gpd.GeoDataFrame:
+def read_values(
+    layer: RasterLayer,
+    name: str,
+    crs: Any,
+    within: shapely.Geometry,
+    margin_m: float,
+    notice: Callable[[str], None] | None = None,
+) -> gpd.GeoDataFrame:
     """The polygons or points in and around `within`, with the column `name` as `value`, NaN where there is none."""
     box = within.envelope.buffer(margin_m, join_style="mitre")
     rows = read_vector(layer, crs, near=box)
+    if notice and len(unplaced := rows.index[rows.geometry.isna()]):
+        notice(f"Rows of {Path(layer.path).name} that have no location are left out: {listing(unplaced)}.")
     shapely.prepare(within)
     near = rows[shapely.dwithin(within, rows.geometry.to_numpy(), margin_m)]
     if near.empty:
@@ -94,6 +106,8 @@ def _read_layer(layer: Layer, crs: Any, near: shapely.Geometry | None) -> gpd.Ge
         info = pyogrio.read_info(source, layer=name)
         if info["geometry_type"] is None:
             raise InputError(layer.path, "", "the layer has no geometry", "Give a layer of points, lines or polygons.")
+        if info["driver"] == "GeoJSON" and not is_archive(layer.path):
+            _require_every_feature(layer, source, info["features"])
         own_crs = layer_crs(layer, info["crs"])
         box = None if near is None else reproject(shapely.segmentize(near.envelope, 1000), crs, own_crs).bounds
         with warnings.catch_warnings():
@@ -110,15 +124,29 @@ def _read_layer(layer: Layer, crs: Any, near: shapely.Geometry | None) -> gpd.Ge
             frame.index = pd.Index(fids).get_indexer(frame.index) + 1
     except (DataSourceError, DataLayerError, UnicodeDecodeError) as error:
         remedy = "Give a vector file that QGIS opens, with all its side files."
-        raise InputError(layer.path, "", f"cannot read it as a vector layer ({error})", remedy) from None
+        reason = re.sub(r"^'[^']*' |\.?; It might help.*", "", str(error), flags=re.S)
+        raise InputError(layer.path, "", f"cannot read it as a vector layer ({reason})", remedy) from None
     if frame.empty:
         raise InputError(layer.path, "", "the layer has no rows", "Give a layer with features.")
+    if frame.geometry.isna().all():
+        raise InputError(layer.path, "", "no row has a geometry", "Export it again, with coordinates as numbers.")
     if own_crs.is_geographic and np.abs(frame.total_bounds).max() > 360:
         problem = f"its CRS is in degrees but its coordinates reach {np.abs(frame.total_bounds).max():,.0f}"
         raise InputError(layer.path, "", problem, "Add the right `crs: EPSG:...` to this layer in the study.")
     if info["driver"] == "ESRI Shapefile" and not layer.encoding:
         _mend_accents(frame)
     return frame.sort_index().rename_axis("row").set_crs(own_crs, allow_override=True)
+
+
+def _require_every_feature(layer: Layer, source: str | bytes, found: int) -> None:
+    """GDAL passes over a feature whose type is misspelt, without a word."""
+    raw = source if isinstance(source, bytes) else read_bytes(source, TABLE_BYTES)
+    if raw.count(b'"geometry"') > found:
+        with suppress(ValueError, KeyError, TypeError):
+            kinds = [feature.get("type") for feature in json.loads(raw)["features"]]
+            if odd := [number for number, kind in enumerate(kinds, start=1) if kind != "Feature"]:
+                problem = f"its type is {kinds[odd[0] - 1]!r}, so it cannot be read"
+                raise InputError(layer.path, f"row {odd[0]}", problem, "Write it exactly as 'Feature'.")
 
 
 def _mend_accents(frame: pd.DataFrame) -> None:
@@ -157,7 +185,8 @@ def _read_points(layer: Layer) -> gpd.GeoDataFrame:
         shapes = _from_wkt(layer, table)
     else:
         shapes = _from_coordinates(layer, table, axes)
-    table = table.drop(columns="geometry", errors="ignore").set_axis(pd.Index(numbers[table.index], name="row"))
+    table = table.drop(columns="geometry", errors="ignore").assign(**{LINE: table.index})
+    table = table.set_axis(pd.Index(numbers[table.index], name="row"))
     frame = gpd.GeoDataFrame(table, geometry=list(shapes), crs=crs)
     frame.attrs = table.attrs
     return frame

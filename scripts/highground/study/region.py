@@ -1,11 +1,14 @@
 """The `region`, `walking` and `risk` sections."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from highground.study.base import Layer, NonNegative, Positive, RasterLayer, Section, Share
 from highground.study.terrain import ElevationLayer, LandCoverLayer, PrecipitationLayer
+
+_SPELT_OUT = {"metre": "m", "meter": "m", "centimetre": "cm", "centimeter": "cm", "feet": "ft", "foot": "ft"}
+_UNIT = BeforeValidator(lambda unit: _SPELT_OUT.get(str(unit).lower().removesuffix("s"), str(unit).lower()))
 
 
 class AreaLayer(Layer):
@@ -25,7 +28,7 @@ class TotalsLayer(Layer):
 
 
 class PopulationLayer(RasterLayer):
-    unit: Literal["people", "people_per_km2"] = Field(
+    unit: Annotated[Literal["people", "people_per_km2"], _UNIT] = Field(
         description="`people` in each pixel or feature, or `people_per_km2`."
     )
     scale: Positive = Field(1, description="Multiplies every value.")
@@ -41,7 +44,7 @@ class PopulationLayer(RasterLayer):
 
 
 class FloodLayer(RasterLayer):
-    unit: Literal["m", "cm", "ft"] = Field(description="The unit of depth: `m`, `cm` or `ft`.")
+    unit: Annotated[Literal["m", "cm", "ft"], _UNIT] = Field(description="The unit of depth: `m`, `cm` or `ft`.")
     terrain: RasterLayer | None = Field(
         None, description="Ground heights in that unit. `path` then holds water levels."
     )

@@ -78,7 +78,7 @@ def _as_typed(text: str) -> str:
     """Undoes what editors and Windows put in. No line moves, so errors still name the right one."""
     # Explorer copies a path in double quotes, where YAML would take \new for a line break.
     text = _WINDOWS_PATH.sub(lambda quoted: re.sub(r"\\(\\?)", r"\\\\", quoted[0]), text)
-    text = re.sub(r"(?m)^[ \u00a0]+|(?<=[:,-])\u00a0+|\u00a0+(?=#|$)", lambda spaces: " " * len(spaces[0]), text)
+    text = text.replace("\u00a0", " ")
     text = re.sub(r"(?m)(?<=: )[“‘]([^'\n]*)[”’](?= *(?:[,}#]|$))", r"'\1'", text)
     return re.sub(r"(?m)(?<=:)\t+|[ \t]*\t[ \t]*(?=#|$)", " ", text)
 
