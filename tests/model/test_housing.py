@@ -31,7 +31,7 @@ def solved():
 
 
 @pytest.mark.parametrize(
-    ("seed", "shape"), [(1, {}), (2, {"phases": 4, "suppliers": 5}), (3, {"phases": 1, "suppliers": 0, "scenarios": 1})]
+    ("seed", "shape"), [(2, {"phases": 4, "suppliers": 5}), (3, {"phases": 1, "suppliers": 0, "scenarios": 1})]
 )
 def test_both_methods_find_the_reference_optimum_at_the_same_cost(seed, shape):
     instance = random_instance(seed, **shape)

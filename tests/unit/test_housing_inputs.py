@@ -80,6 +80,11 @@ def test_every_registration_is_accounted_for_in_every_format(tmp_path, monkeypat
     assert destroyed[destroyed.outcome == "used"].registrations.sum() == 2
 
 
+def test_a_spoilt_disaster_number_is_not_taken_for_another_disaster(tmp_path):
+    REGISTRATIONS[:3].assign(disasterNumber=["1.0", "#REF!", None]).to_csv(tmp_path / "r.csv")
+    assert counted(tmp_path / "r.csv").groupby("outcome").registrations.sum().to_dict() == {"used": 1, "unmatched": 2}
+
+
 @needs_data
 def test_a_real_version_1_file_is_matched_by_name():
     path = DATA / "fema" / "IHP_ValidRegistrations_v1_FL4399_1000rows.csv"
@@ -120,7 +125,7 @@ def test_registrations_become_demand_beside_the_published_count(tmp_path):
         '"1400000US01001000200","C","200",\n"1400000US01003000100","D","100",\n"1400000US01003990000","E","0",\n',
         '[["B11001_001E","state","county","tract"],["100","01","001","000100"],["200","01","001","000200"],'
         '["100","01","003","000100"]]',
-        "FIPS;E_HH\n1003000100;100\n1001000100;100\n1001000200;200\n",
+        "FIPS;E_HH\n1003000100;100\n1001000100.0;100\n1001000200;200\n",
     ],
     ids=["summary file", "data.census.gov", "API", "zeros dropped"],
 )

@@ -13,7 +13,7 @@ from highground.reporting.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY,
 from highground.reporting.housing_maps import draw_maps
 from highground.reporting.maps import legend_below
 from highground.storage.store import Store
-from highground.study.housing import Housing
+from highground.study.housing import Housing, Lodging, Unit
 from highground.workflow.job import Job, present
 
 _TYPE_COLOURS = (VERMILION, ORANGE, SKY, BLUE, GREEN, PURPLE, YELLOW, GREY)
@@ -49,7 +49,8 @@ def _preferences(gallery: Gallery, housing: Housing, colours: dict[str, str]) ->
     with gallery.figure("housing_utility", "What a home is worth to a household", (9.5, 3.8)) as figure:
         left, right = figure.subplots(1, 2)
         days = np.cumsum([0, *housing.phase_days])
-        for name, kind in (*housing.lodging.items(), *housing.units.items()):
+        kinds: dict[str, Lodging | Unit] = {**housing.lodging, **housing.units}
+        for name, kind in kinds.items():
             left.stairs(kind.utility, days, baseline=None, color=colours[name], linewidth=2, label=name)
         left.set(xlabel="Days after the disaster", ylabel="Base utility", xticks=days, ylim=(0, None))
         left.set_title("By type and phase", loc="left")

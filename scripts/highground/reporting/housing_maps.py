@@ -49,7 +49,7 @@ class _Map:
         faces[values.isna().to_numpy()] = 0.95, 0.95, 0.95, 1
         left, bottom, right, top = shapely.total_bounds(shapes)
         if shapes[0].geom_type == "Point":
-            axes.scatter(*shapely.get_coordinates(shapes).T, 45, faces, edgecolors="grey", linewidths=0.4)
+            axes.scatter(shapely.get_x(shapes), shapely.get_y(shapes), 45, faces, edgecolors="grey", linewidths=0.4)
         else:
             rings = [shapely.get_rings(shapely.get_parts(shape)) for shape in shapes]
             paths = [Path.make_compound_path(*(Path(ring.coords, closed=True) for ring in each)) for each in rings]

@@ -16,8 +16,14 @@ _DIGITS = {"STATEFP": 2, "COUNTYFP": 3, "TRACTCE": 6, "BLKGRPCE": 1}
 _COUNTY = {"STATEFP": Field("text"), "COUNTYFP": Field("text"), "lat": LATITUDE, "lon": LONGITUDE}
 
 
+def without_point(codes: pd.Series) -> pd.Series:
+    """A code that passed through a column of floats comes back as 22071.0."""
+    return codes.str.replace(r"\.0+$", "", regex=True)
+
+
 def fips_codes(path: str, values: pd.Series, digits: int) -> pd.Series:
     """Codes of this many digits. Leading zeros that a spreadsheet dropped are put back."""
+    values = without_point(values)
     wrong = ~values.str.fullmatch(rf"[0-9]{{1,{digits}}}")
     if wrong.any():
         row = wrong.idxmax()

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from highground.errors import InputError, listing
-from highground.sources.census import COUNTY_DIGITS, fips_codes
+from highground.sources.census import COUNTY_DIGITS, fips_codes, without_point
 from highground.sources.columns import Field, apply_where, as_text, column, find_column, place, require_unique
 from highground.sources.tables import read_raw_table
 from highground.study.housing import HouseholdsLayer
@@ -94,7 +94,7 @@ def _read_api_answer(path: str) -> pd.DataFrame:
 
 
 def _refuse_sentinels(path: str, values: pd.Series) -> None:
-    codes = values.str.replace(r"\.0+$", "", regex=True)
+    codes = without_point(values)
     if (found := codes.isin(list(_SENTINELS))).any():
         row = found.idxmax()
         more = f" (and {found.sum() - 1:,} more rows)" if found.sum() > 1 else ""

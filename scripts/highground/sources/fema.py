@@ -40,7 +40,8 @@ def count_registrations(
     for disaster, fips, state, county, passes, count, distinct in groups:
         where = [disaster or None, state or None, county or None, fips or None]
         if disaster not in disasters:
-            outcome = ("filtered", OTHER_DISASTER) if disaster else ("unmatched", "there is no disaster number")
+            is_number = re.fullmatch("[0-9]+", disaster)
+            outcome = ("filtered", OTHER_DISASTER) if is_number else ("unmatched", "there is no disaster number")
             rows.append([*where, None, *outcome, count])
             continue
         found, reason = counties.find(fips, state, county)

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from highground.errors import InputError, InputErrors, listing
-from highground.sources.census import COUNTY_DIGITS, fips_codes, read_areas, read_counties
+from highground.limits import PAIRS
+from highground.sources.census import COUNTY_DIGITS, fips_codes, read_areas, read_counties, without_point
 from highground.sources.census_households import read_households
 from highground.sources.columns import Field, place, require_unique
 from highground.sources.fema import FAILS_WHERE, count_registrations
@@ -26,6 +27,8 @@ def build_inputs(job: Job) -> Frames:
     housing, disasters = present(job.study.housing), job.options["disasters"]
     jurisdictions = read_counties(housing.jurisdictions)
     areas = read_areas(housing.areas, jurisdictions)
+    one_state = "Keep one state's areas and jurisdictions with `where: {STATEFP: ...}`."
+    PAIRS.require(len(areas) * len(jurisdictions), housing.areas.path, "", one_state)
     areas["households"] = read_households(housing.households, areas, job.notice)
     totals = areas.groupby("jurisdiction_id").households.sum()
     if len(bare := jurisdictions[~jurisdictions.jurisdiction_id.isin(totals.index)]):
@@ -64,6 +67,7 @@ def _require_rows(path: str, present_in_file: pd.Series, disasters: Mapping[str,
 
 def _from_table(job: Job, layer: Layer, jurisdictions: pd.DataFrame, disasters: Mapping[str, str]) -> pd.DataFrame:
     table = read_table(layer, DEMAND)
+    table["disaster"] = without_point(table.disaster)
     _require_rows(layer.path, table.disaster, disasters)
     wanted = table.disaster.isin(list(disasters.values()))
     if not wanted.all():

@@ -6,6 +6,7 @@ import linopy
 import numpy as np
 import pandas as pd
 
+from highground.limits import PAIRS
 from highground.models.housing.formulation import literal_model, origins
 from highground.models.housing.instance import Instance, Plan, Preparation, Response
 from highground.models.proof import Limits, Proof
@@ -20,6 +21,8 @@ _HELD = 1e-10
 def solve_literally(
     instance: Instance, limits: Limits, whole_units: bool = False, fixed: Preparation | None = None
 ) -> Plan:
+    placements = len(origins(instance)[0]) * instance.preferences.miles.shape[1] * instance.market.utility.size
+    PAIRS.require(placements, "The study", "housing.method", "Set it to `decomposition`, which has the same optimum.")
     model, value, cost = literal_model(instance, whole_units)
     # Doing nothing is always feasible, so each solve has a solution.
     bound = None

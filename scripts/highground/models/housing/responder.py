@@ -55,14 +55,15 @@ class Responder:
         highs.setOptionValue("dual_feasibility_tolerance", _TOLERANCE)
         highs.setOptionValue("primal_feasibility_tolerance", _TOLERANCE)
         highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-        upper, none = np.concatenate([np.zeros(self._n_rows), origins.demand]), np.empty(0)  # ends with (3.2)
-        highs.addRows(len(upper), np.full(len(upper), -np.inf), upper, 0, none, none, none)
+        upper = np.concatenate([np.zeros(self._n_rows), origins.demand])  # the last rows are (3.2)
+        highs.addRows(len(upper), np.full(len(upper), -np.inf), upper, 0, [], [], [])
         self._add_columns(np.zeros(self._n_purchases), supply.upper, supply.purchases)
         self.cuts = [self._price(np.zeros(self._n_rows))[1]]
 
     def respond(self, rows: np.ndarray, gap: float, limits: Limits) -> Draft:
         """The best response within these limits on the rows, to this relative gap. Adds a cut."""
-        self._highs.changeRowsBounds(self._n_rows, np.arange(self._n_rows), np.full(self._n_rows, -np.inf), rows)
+        numbers, lower = np.arange(len(rows)), np.full(len(rows), -np.inf)
+        self._highs.changeRowsBounds(len(rows), numbers, lower, rows)  # type: ignore[attr-defined]
         self._set_thrift(0)
         self.cuts.append(self._generate(rows, gap, limits, _DUAL_SIMPLEX))
         return self._draft()
