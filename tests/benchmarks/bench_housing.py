@@ -105,16 +105,17 @@ def registrations(folder):
     counties = literal(study["housing"]["jurisdictions"]["path"])
     codes, names = duckdb.sql(
         f"SELECT list(STATEFP || COUNTYFP), list(COUNAME) FROM read_csv({counties}, all_varchar = true)"
-    ).fetchone()
+    ).fetchall()[0]
     rows = f"""
-        SELECT if(ours, ($disasters)[(1 + hash(n, 1) % 8)::INT], 5000 + hash(n, 1) % 400)::INT AS disasterNumber,
-            if(hash(n, 2) % 100 < 3, NULL, ($codes)[county_at]) AS fips,
+        SELECT
+            if(ours, ($disasters)[(1 + hash(8 * n + 1) % 8)::INT], 5000 + n % 400)::INT AS disasterNumber,
+            if(hash(8 * n + 2) % 100 < 3, NULL, ($codes)[county_at]) AS fips,
             ($names)[county_at] || ' (Parish)' AS county,
             'LA' AS damagedStateAbbreviation,
-            if(hash(n, 3) % 100 = 0, 'MHU', 'H') AS currentLocation,
-            hash(n, 4) % 100000 / 10 AS ihpAmount,
+            if(hash(8 * n + 3) % 100 = 0, 'MHU', 'H') AS currentLocation,
+            hash(8 * n + 4) % 100000 / 10 AS ihpAmount,
             md5(n::VARCHAR)::UUID::VARCHAR AS id
-        FROM (SELECT n, n % 6 = 0 AS ours, (1 + hash(n) % 64)::INT AS county_at FROM range({REGISTRATIONS}) AS t(n))
+        FROM (SELECT n, n % 6 = 0 AS ours, (1 + hash(8 * n) % 64)::INT AS county_at FROM range({REGISTRATIONS}) AS t(n))
     """
     duckdb.execute(f"COPY ({rows}) TO {literal(file)}", {"disasters": disasters, "codes": codes, "names": names})
     study["housing"] |= {"demand": None, "registrations": str(file)}
@@ -122,7 +123,7 @@ def registrations(folder):
     ledger = result(folder / "louisiana", "housing_registrations")
     qualifying = f"FROM {literal(file)} WHERE disasterNumber < 5000 AND currentLocation = 'MHU'"
     assert ledger.registrations.sum() == REGISTRATIONS
-    assert ledger[ledger.outcome == "used"].registrations.sum() == duckdb.sql(qualifying).count("*").fetchone()[0]
+    assert ledger[ledger.outcome == "used"].registrations.sum() == duckdb.sql(qualifying).count("*").fetchall()[0][0]
     what = f"Demand from {REGISTRATIONS:,} synthetic registrations ({file.stat().st_size / 1e6:.0f} MB of Parquet)"
     report(what, f"{seconds:.0f} s, {megabytes:.0f} MB", "60 s, 2 GB", seconds <= 60 and megabytes <= 2000)
 
