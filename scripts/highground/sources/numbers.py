@@ -66,10 +66,12 @@ def parse_numbers(
 
 
 def _bare(text: pd.Series) -> pd.Series:
-    bare = text.mask(text.str.lower().isin(_EMPTY)).str.replace("^[−–]", "-", regex=True)
+    """Without currency signs and the spaces between thousands."""
+    odd = text.str.contains("[^0-9.,eE+-]") | text.isin(_EMPTY)
+    bare = text[odd].mask(text[odd].str.lower().isin(_EMPTY)).str.replace("^[−–]", "-", regex=True)
     bare = bare.str.replace(_CURRENCY, r"\1", regex=True)
     grouped = bare.str.fullmatch(rf"[+-]?\d{{1,3}}(?:{_SPACE}\d{{3}})+(?:[.,]\d*)?")
-    return bare.mask(grouped, bare.str.replace(_SPACE, "", regex=True))
+    return text.mask(odd, bare.mask(grouped, bare.str.replace(_SPACE, "", regex=True))) if odd.any() else text
 
 
 def _read(bare: pd.Series, mark: str) -> pd.Series:
