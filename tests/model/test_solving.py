@@ -31,6 +31,25 @@ def test_a_missing_cost_is_refused():
         model.add_variables(0, 1, coords=[options]) * along(options, [1, np.nan])
 
 
+def test_costs_with_other_labels_are_refused():
+    with pytest.raises(ValueError, match="option"):
+        new_model().add_variables(0, 1, coords=[axis("option", 2)]) * along(axis("option", 3)[1:], [1, 2])
+
+
+def test_a_quadratic_objective_is_refused_and_not_called_optimal():
+    model = new_model()
+    flow, built = model.add_variables(0, 5, name="flow"), model.add_variables(binary=True, name="built")
+    model.add_constraints(flow + built >= 1.5)
+    model.add_objective(flow * flow + built)
+    with pytest.raises(ValueError, match="linearise"):
+        solve(model, Limits())
+
+
+def test_sums_over_pairs_take_room_for_the_pairs_only():
+    send = new_model().add_variables(0, 1, coords=[axis("pair", 1000)])
+    assert sum_by(send, np.arange(1000), axis("cell", 1000)).vars.size == 1000
+
+
 @pytest.mark.parametrize(
     ("bound", "status"), [(100.005, "optimal"), (100.02, "feasible"), (None, "feasible"), (np.inf, "feasible")]
 )

@@ -51,6 +51,7 @@ def test_every_problem_of_keys_and_files_at_once(tmp_path, check):
     study["region"]["admin_levels"] = {"ward": {"path": "areas.gpkg", "name_column": "nmae"}}
     study["shelters"] |= {"budgit": 5, "cost": -1, "must_open": ["77"]}
     study["region"] |= {"elevation": "population.tif", "land_cover": {"path": "flood.tif", "legend": "worldcover"}}
+    study["solver"] = {"name": "hihgs"}
     study["siting"] = {"compare_sites": ["1", "88"]}
     assert_lists(
         check(study, passes=False),
@@ -65,6 +66,7 @@ def test_every_problem_of_keys_and_files_at_once(tmp_path, check):
         "no column 'nmae'",
         "is found on no land",
         "not in the legend",
+        "the solver 'hihgs' is not installed",
         "shelters.must_open",
         "siting.compare_sites",
     )

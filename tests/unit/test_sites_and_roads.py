@@ -44,7 +44,7 @@ def town(path):
 
     road = [node(x, 250) for x in (250, 750, 1750)]
     way(road[:2], highway="residential", bridge="yes")
-    way([*road[1:], 999], highway="residential")
+    way([road[1], node(750, 250), road[2], 999], highway="residential")
     way([node(1700, 900), node(1800, 900)], highway="path")
     way([road[0], node(250, 900)], waterway="river")
     way([road[1], node(750, 900)], highway="motorway")
@@ -67,9 +67,9 @@ def test_roads_candidates_and_shelters_from_one_osm_file(tmp_path, name):
     run = Pipeline(tmp_path, study).run(build_network)
     arcs, sites = run.read("road_arcs"), run.read("sites").set_index("site_id")
     assert sorted(zip(arcs.length_m.round(), arcs.bridge, strict=True)) == [(100, False), (500, True), (1000, False)]
-    assert sites["name"][sites.kind == "candidate"].to_dict() == {"node/8": "École", "way/6": "Site way/6"}
+    assert sites["name"][sites.kind == "candidate"].to_dict() == {"node/9": "École", "way/6": "Site way/6"}
     areas = sites.area_m2[sites.kind == "existing"].to_dict()
-    assert areas == pytest.approx({"way/7": 900, "relation/1": 1500, "node/10": 1200}, abs=1)
+    assert areas == pytest.approx({"way/7": 900, "relation/1": 1500, "node/11": 1200}, abs=1)
     assert "1 existing shelters have no building outline" in " ".join(run.notices)
     study["region"]["candidates"] = {"path": name, "where": {"amenity": "skool"}}
     with pytest.raises(InputError, match="nothing in or near the region has amenity = 'skool'"):

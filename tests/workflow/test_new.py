@@ -1,6 +1,8 @@
+import re
 import shutil
 from datetime import date, timedelta
 
+import pandas as pd
 import pytest
 import shapely
 
@@ -8,8 +10,8 @@ from highground.assets import ROOT
 from highground.cli.main import main
 from highground.study.downloads import requests_in
 from highground.study.load import load_study
-from mock_sources import DISTRICT, MockSources, geojson, stock
-from support import highground, result
+from mock_sources import DISTRICT, REGISTRATIONS, MockSources, geojson, openfema_pages, stock
+from support import highground, result, save_study, write_vector
 
 
 @pytest.fixture
@@ -87,3 +89,43 @@ def test_the_bundled_nippes_study_and_every_commented_line_pass_the_check(tmp_pa
         text = text.replace(f"# {key}:", f"{key}:")
     (tmp_path / "nippes.yaml").write_text(text, encoding="utf-8")
     assert len(requests_in(load_study(tmp_path / "nippes.yaml"))) == 9
+
+
+def test_the_bundled_louisiana_study_reads_what_it_downloads(tmp_path, mock, capsys):
+    text = (ROOT / "config" / "louisiana.yaml").read_text(encoding="utf-8")
+    paged = re.search(r"openfema:[\d/]+", text)[0]
+    usual = {"fips": "22001", "damagedStateAbbreviation": "LA", "county": "Made-up (Parish)"}
+    rows = [
+        usual | {"id": f"{number}-{n}", "disasterNumber": int(number), "currentLocation": place}
+        for number in re.findall(r"\d+", paged)
+        for n, place in enumerate(["MHU", "MHU", "H", None])
+    ]
+    write_vector(tmp_path / "cb.shp.zip", [shapely.box(0, 0, 9, 9)], GEOID=["22001"])
+    centres, acs = "/census/geo/docs/reference/cenpop2020", "/census/programs-surveys/acs/summary_file/2022"
+    table = "\ufeffSTATEFP,COUNTYFP,{},POPULATION,LATITUDE,LONGITUDE\n22,001,{},90,+30.2,-092.4\n"
+    mock.files |= {
+        f"{centres}/county/CenPop2020_Mean_CO22.txt": table.format("COUNAME", "Made-up").encode(),
+        f"{centres}/tract/CenPop2020_Mean_TR22.txt": table.format("TRACTCE", "960100").encode(),
+        f"{acs}/table-based-SF/data/5YRData/acsdt5y2022-b11001.dat": b"GEO_ID|B11001_E001\n1400000US22001960100|30\n",
+        "/census/geo/tiger/GENZ2020/shp/cb_2020_us_county_5m.zip": (tmp_path / "cb.shp.zip").read_bytes(),
+        f"/openfema/about/reports-and-data/openfema/v2/{REGISTRATIONS}V2.parquet": pd.DataFrame(rows).to_parquet(),
+        f"/openfema/api/open/v2/{REGISTRATIONS}": openfema_pages(rows),
+    }
+    for route in ("openfema:bulk", paged):
+        (tmp_path / "study.yaml").write_text(text.replace("openfema:bulk", route), encoding="utf-8")
+        assert main(["check", "study.yaml", "--download"]) == 0
+        assert "households in need: Katrina 2, Rita 2" in capsys.readouterr().out
+
+
+def test_overpass_gives_the_same_roads_and_sites_as_an_extract(tmp_path, mock, capsys):
+    region = {"boundary": {"path": "geoboundaries:HTI/ADM2", "where": {"shapeName": "Miragoâne"}}}
+    region |= {
+        "population": {"path": "worldpop:HTI/2020", "unit": "people"},
+        "floods": {"a": {"path": "jrc:RP100", "unit": "m"}},
+    }
+    found = []
+    for roads, sites in (("geofabrik:HTI", "geofabrik:HTI"), ("overpass:highway", "overpass:amenity")):
+        study = save_study(tmp_path, {"region": region | {"roads": roads, "candidates": sites}})
+        assert main(["check", str(study), "--download"]) == 0
+        found.append([line for line in capsys.readouterr().out.splitlines() if line.startswith("    ")])
+    assert found[0] == found[1] and "2 sites in the region" in found[0][-1]

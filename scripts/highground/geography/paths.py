@@ -16,7 +16,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from highground.limits import PAIRS
+from highground.geography.pairs import require_few_pairs
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,8 @@ def crossing_cost(length: np.ndarray, speed_a: np.ndarray, speed_b: np.ndarray) 
 
 def pairs_within(cells: Places, sites: Places, radius_m: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Cell, site and straight distance of each pair within the radius, ordered by site and then cell."""
-    around, others = cKDTree(sites.xy), cKDTree(cells.xy)
-    remedy = "Lower it, raise region.cell_size_m, or keep fewer sites with `where`."
-    PAIRS.require(around.count_neighbors(others, radius_m), "The study", "walking.radius_m", remedy)
-    near = around.sparse_distance_matrix(others, radius_m, output_type="ndarray")
+    require_few_pairs(cells.xy, sites.xy, radius_m)
+    near = cKDTree(sites.xy).sparse_distance_matrix(cKDTree(cells.xy), radius_m, output_type="ndarray")
     near = near[np.lexsort((near["j"], near["i"]))]
     return near["j"], near["i"], near["v"]
 

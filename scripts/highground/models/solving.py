@@ -55,6 +55,8 @@ def solve(model: linopy.Model, limits: Limits, start: dict[str, np.ndarray] | No
 
 def to_highs(model: linopy.Model, limits: Limits) -> highspy.Highs:
     """A silent HiGHS holding the model, for loops that add columns or cuts. Columns follow `model.matrices`."""
+    if model.objective.is_quadratic:
+        raise ValueError("only the objective's linear terms would reach HiGHS: linearise it")
     matrices, highs = model.matrices, new_highs(limits)
     columns = np.arange(len(matrices.vlabels), dtype=np.int32)
     highs.addVars(len(columns), matrices.lb, matrices.ub)
@@ -95,10 +97,14 @@ def run_highs(highs: highspy.Highs, limits: Limits) -> bool:
     raise _stopped(highs.modelStatusToString(status), status == _STATUS.kTimeLimit, limits)
 
 
+def require_solver(name: str) -> None:
+    if name not in linopy.available_solvers:
+        remedy = suggestion(name, linopy.available_solvers)
+        raise InputError("The study", "solver.name", f"the solver '{name}' is not installed", remedy)
+
+
 def _solve_with_other(model: linopy.Model, limits: Limits) -> Solution | None:
-    if limits.solver not in linopy.available_solvers:
-        remedy = suggestion(limits.solver, linopy.available_solvers)
-        raise InputError("The study", "solver.name", f"the solver '{limits.solver}' is not installed", remedy)
+    require_solver(limits.solver)
     names = _OPTION_NAMES.get(limits.solver, ())
     options: dict = dict(zip(names, (limits.gap, max(1, round(limits.remaining_s))), strict=False))
     _, condition = model.solve(limits.solver, progress=False, **options)

@@ -47,7 +47,7 @@ class _Band:
             raise InputError(layer.path, "", f"the file says that its unit is {stated}", f"Set `unit: {stated}`.")
         crs = layer_crs(layer, file.crs.to_wkt() if file.crs else None)
         self.grid = Grid(crs, file.transform, file.width, file.height)
-        self.footprint = self.grid.outline()
+        self.footprint, self.bands = self.grid.outline(), file.count
 
     def _unreadable(self, error: Exception) -> InputError:
         remedy = "Give a raster that QGIS opens, with all its side files and tiles."
@@ -87,7 +87,7 @@ class Raster:
             self._closing = closing.pop_all()
         self.grid, self.footprint = self._source.grid, self._source.footprint
         self.crs, self.transform = self.grid.crs, self.grid.transform
-        self.width, self.height = self.grid.width, self.grid.height
+        self.width, self.height, self.bands = self.grid.width, self.grid.height, getattr(self._source, "bands", 1)
 
     def read(self, window: Window) -> np.ndarray:
         """Values in the file's unit, NaN where there is no data."""

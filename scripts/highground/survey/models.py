@@ -44,6 +44,11 @@ def check_models(found: Findings) -> None:
         if section := getattr(study, name):
             check(found, section)
     _site_ids(found)
+    if study.solver.name != "highs":
+        # Imported here because linopy takes a second to load.
+        from highground.models.solving import require_solver
+
+        found.attempt("solver", [], partial(require_solver, study.solver.name))
     # In a region that had to be salvaged, a flood map may be missing for a fault of its own.
     if study.siting and type(study.region) is Region:
         given, floods = study.siting.flood_probabilities, list(study.region.floods)

@@ -13,6 +13,7 @@ from highground.geography.flood_evolution import cover_classes, mean_precipitati
 from highground.geography.gaps import fill_gaps
 from highground.geography.network import join_network
 from highground.geography.outline import Outline, read_outline
+from highground.geography.pairs import require_few_pairs
 from highground.geography.population import Population
 from highground.geography.sites import read_candidates, read_existing
 from highground.geography.squares import clip, lay_grid, squares
@@ -84,6 +85,9 @@ def _describe(found: Findings, key: str, layer: Layer) -> None:
             size = f"{abs(raster.transform.a):.4g} {raster.crs.axis_info[0].unit_name.lower()}"
             kind = "HEC-RAS plan, read as " * is_plan(layer.path) + f"{raster.width:,} x {raster.height:,} pixels"
             found.say(key, f"{kind} of {size}; {extent(raster.footprint.bounds, raster.crs)}")
+            if raster.bands > 1:
+                read = ", ".join(map(str, getattr(layer, "bands", None) or [layer.band]))
+                found.say(key, f"of its {raster.bands} bands, the study reads {read}")
     elif not (is_osm(layer.path) or getattr(layer, "areas", None)):
         rows = read_vector(layer)
         kinds = ", ".join(sorted(rows.geom_type.dropna().str.removeprefix("Multi").unique())).lower()
@@ -172,6 +176,8 @@ def _network(found: Findings, region: Region, outline: Outline) -> None:
             found.say("region.roads", *_roads(found, segments, outline))
     if kinds and all(sites is not None for sites in kinds):
         found.tables.hold({"sites": join_network(job, outline, kinds, segments)["sites"]})
+        cells_xy, sites_xy = (found.tables.read(table)[["x", "y"]].to_numpy() for table in ("cells", "sites"))
+        found.attempt("walking", [], partial(require_few_pairs, cells_xy, sites_xy, job.study.walking.radius_m))
 
 
 def _roads(found: Findings, segments: pd.DataFrame, outline: Outline) -> list[str]:
