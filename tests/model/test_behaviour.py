@@ -52,9 +52,8 @@ def random_question(instance, seed):
 
 @pytest.fixture
 def bounds_alone(monkeypatch):
-    """Takes away the swaps and the listing of small cases, which would hide a bound that cuts off the optimum."""
+    """Takes away the swaps, which would hide a bound that cuts off the optimum."""
     monkeypatch.setattr(search, "improve", lambda followers, _, opened, limits: (opened, followers.respond(opened)))
-    monkeypatch.setattr(search, "_FEW_SETS", 0, raising=False)
 
 
 @pytest.mark.parametrize("seed", range(14))
@@ -81,6 +80,16 @@ def test_the_bounds_never_cut_off_the_best_set(seed, bounds_alone):
         assert -proof.objective == pytest.approx(max(gains), rel=1e-6, abs=1e-6)
         for limits in (Limits(time_limit_s=1e-9), Limits(gap=0.2)):
             assert -Planner(instance).solve(question, limits).proof.bound >= max(gains) - 1e-6
+
+
+def test_sites_that_nobody_wants_meet_a_quota_without_being_searched():
+    instance = scattered(2, cells=60, sites=60)
+    instance, ids = replace(instance, choices=instance.choices.query("site < 5")), instance.sites.site_id
+    quotas = tuple(Quota("dry", frozenset(ids[first : first + 11]), 2) for first in range(5, 60, 11))
+    plan = Planner(instance).solve(Question(at_most=13, rules=SiteRules(quotas=quotas)), Limits(gap=0, time_limit_s=60))
+    alone = Planner(instance).solve(Question(at_most=3), EXACT)
+    assert plan.proof.status == "optimal" and plan.opened[5:].sum() == 10
+    assert plan.proof.objective == pytest.approx(alone.proof.objective)
 
 
 def test_a_search_that_is_cut_short_says_so():

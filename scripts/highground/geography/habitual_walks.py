@@ -5,9 +5,11 @@ import logging
 import numba
 import numpy as np
 import pandas as pd
+from scipy.spatial import cKDTree
 
 from highground.geography.paths import Places, RoadGraph, crossing_cost, pairs_within
 from highground.geography.walks import Ground
+from highground.limits import PAIRS
 from highground.study.behaviour import Ability
 from highground.study.region import Walking
 
@@ -26,6 +28,8 @@ def habitual_walks(
     cells, sites, nodes = (
         Places.of(frame, np.full(len(frame), 1 / factor)) for frame in (ground.cells, ground.sites, ground.nodes)
     )
+    count = cKDTree(cells.xy).count_neighbors(cKDTree(sites.xy), max_m) * speeds[0].shape[1]
+    PAIRS.require(count, "The study", "behaviour.ability.max_km", "Lower it or behaviour.periods, or use larger cells.")
     cell, site, straight_m = pairs_within(cells, sites, max_m)
     cell_speed, site_speed, node_speed = (np.ascontiguousarray(speed, dtype=float) for speed in speeds)
     # Per pair: the metres off the road, then the hours in each period.

@@ -1,7 +1,6 @@
 """The `behaviour_figures` stage: the thesis's Figures 2.4 to 2.9 for this study, the terrain and the plan."""
 
 import math
-import textwrap
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from highground.models.behaviour.utility import ability, trigger
 from highground.reporting.figures import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION, Gallery
-from highground.reporting.maps import Atlas, draw_outlines, legend_below
+from highground.reporting.maps import Atlas, draw_outlines, legend_below, number_places
 from highground.storage.store import Store
 from highground.study.behaviour import Behaviour
 from highground.workflow.job import Job, present
@@ -60,7 +59,7 @@ def _counts(gallery: Gallery, counts: pd.DataFrame) -> None:
         )
         removed.set(ylabel="Risk removed (people × risk)", ylim=(min(0, removed.get_ylim()[0]), None))
         improvement.bar(count, counts.improvement, color=BLUE)
-        improvement.set(ylabel="More risk removed than by the centralised sites (%)")
+        improvement.set(ylabel="Extra risk removed (%)")
         for axes in (removed, improvement):
             axes.set_xlabel("Shelters allowed")
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -107,11 +106,7 @@ def _plan(gallery: Gallery, atlas: Atlas) -> None:
         flows = atlas.tables.read("behaviour_flows", run="base").merge(shelters, on="site_id")
         lines = list(np.stack([atlas.cells.loc[flows.cell_id, ["x", "y"]], flows[["x", "y"]]], axis=1))
         axes.add_collection(LineCollection(lines, colors="black", linewidths=0.7, label="Who goes there", zorder=4))
-        halo = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
-        for number, (name, x, y) in enumerate(shelters[["name", "x", "y"]].to_numpy()[:named], start=1):
-            offset, align = ((5, 5), "left") if number % 2 else ((-5, -12), "right")
-            axes.annotate(str(number), (x, y), offset, textcoords="offset points", ha=align, bbox=halo, zorder=6)
-            axes.plot([], [], " ", label=f"{number}  {textwrap.shorten(name, 48, placeholder=' ...')}")
+        number_places(axes, shelters[:named])
         legend_below(figure, 2)
 
 
@@ -191,7 +186,7 @@ def _warnings(gallery: Gallery, warnings: pd.DataFrame) -> None:
         for axes, column, label in zip(
             figure.subplots(1, 2),
             ("earlier_percent", "evacuation_risk_change"),
-            ("Evacuees from remote cells who leave earlier (%)", "Change in total evacuation risk (%)"),
+            ("Remote evacuees who leave earlier (%)", "Change in total evacuation risk (%)"),
             strict=True,
         ):
             series = {"At the plan's sites": (kept[column], SKY), "With sites chosen anew": (replanned[column], BLUE)}

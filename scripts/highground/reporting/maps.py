@@ -1,5 +1,6 @@
 """Maps in metres: cell values, outlines, roads, a legend and a scale bar."""
 
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -33,6 +34,16 @@ def frame_map(axes: Axes, bounds: tuple[float, float, float, float]) -> None:
 def draw_outlines(axes: Axes, shapes: Any, **style: Any) -> None:
     rings = shapely.get_rings(shapely.get_parts(shapes))
     axes.add_collection(LineCollection([shapely.get_coordinates(ring) for ring in rings], **style))
+
+
+def number_places(axes: Axes, places: pd.DataFrame) -> None:
+    """Numbers each x and y, at a different corner from its neighbours in the list, and puts its name in the legend."""
+    halo = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
+    for number, (name, x, y) in enumerate(places[["name", "x", "y"]].to_numpy(), start=1):
+        offset = ((-6, 6), (6, 6), (-6, -13), (6, -13))[number % 4]
+        align = "left" if offset[0] > 0 else "right"
+        axes.annotate(str(number), (x, y), offset, textcoords="offset points", ha=align, bbox=halo, zorder=6)
+        axes.plot([], [], " ", label=f"{number}  {textwrap.shorten(name, 48, placeholder=' ...')}")
 
 
 def legend_below(figure: Figure, columns: int = 3) -> None:

@@ -76,6 +76,6 @@ def _summary(case: Case, plan: Plan, coverage: pd.DataFrame) -> list[str]:
     if present(plan.pessimistic) - objective > max(0.1, 1e-3 * abs(objective)):
         lines.append(
             f"Some people have equally good choices. If they all take the worst for the plan, "
-            f"it removes {-present(plan.pessimistic) + 0:,.1f} of risk in place of {-objective + 0:,.1f}."
+            f"it removes {0 - present(plan.pessimistic):,.1f} of risk in place of {0 - objective:,.1f}."
         )
     return [*lines, plan.proof.in_words()]

@@ -23,13 +23,12 @@ from highground.study.behaviour import Ability, Behaviour
 from highground.workflow.job import Frames, Job, present
 
 _log = logging.getLogger(__name__)
-# Consecutive counts that one job solves, each starting from the last. Fixed, so that `jobs` changes nothing.
-_CHAIN = 5
+Task = Callable[[], Iterator[Run]]
 
 
 def run_experiments(job: Job) -> Frames:
     sweep, runs = Sweep.of(job), []
-    for task in list(sweep.tasks())[job.part :: job.parts]:
+    for task in sweep.own_tasks():
         for run in task():
             runs.append(run)
             _log.info("solved %s", run.name)
@@ -64,13 +63,17 @@ class Sweep:
     def has_region(self) -> bool:
         return "behaviour_cells" in self.job.tables
 
-    def tasks(self) -> Iterator[Callable[[], Iterator[Run]]]:
+    def own_tasks(self) -> list[Task]:
+        """The counts build on one another and are half of the work, so the first job has them and no other task."""
+        job, others = self.job, list(self._other_tasks())
+        if job.parts == 1:
+            return [*others, self._counts]
+        return others[job.part - 1 :: job.parts - 1] if job.part else [self._counts]
+
+    def _other_tasks(self) -> Iterator[Task]:
         sweeps, sites, tables = self.settings.sweeps, self.case.instance.sites, self.job.tables
         if self.settings.compare_sites:
             yield partial(self._comparison, known_sites(self.settings.compare_sites, sites, "behaviour.compare_sites"))
-        counts = sorted({max(1, min(count, len(self.case.usable_sites))) for count in sweeps.counts})
-        for start in range(0, len(counts), _CHAIN):
-            yield partial(self._counts, counts[start : start + _CHAIN])
         for site in sites.site_id[self.base]:
             yield partial(self._without, site)
         if not self.has_region:
@@ -92,25 +95,33 @@ class Sweep:
         sites = self.case.instance.sites
         return self._solve(Question(rules=SiteRules.exactly(sites.site_id[opened], sites)), planner)
 
-    @cached_property
-    def _authority(self) -> Authority:
-        return Authority.of(self.case.instance)
-
-    def _counts(self, counts: list[int]) -> Iterator[Run]:
-        """2.5.1"""
-        starts = [self.base]
+    def _counts(self) -> Iterator[Run]:
+        """2.5.1. The largest count is solved first: its bound holds for all, and its plan may need fewer shelters."""
+        counts = sorted({max(1, min(count, len(self.case.usable_sites))) for count in self.settings.sweeps.counts})
+        if not counts:
+            return
+        authority, rules = Authority.of(self.case.instance), self.case.question.rules
+        largest = last = self._solve(Question(at_most=counts[-1], rules=rules))
         for count in counts:
-            question = Question(at_most=count, rules=self.case.question.rules)
+            question, rivals = Question(at_most=count, rules=rules), [last] if count > counts[0] else []
             try:
-                ideal = self._authority.solve(question, self.limits)
+                ideal = authority.solve(question, self.limits)
             except NoPlanError:
-                ideal = self._authority.solve(question, Limits.of(self.job))
+                ideal = authority.solve(question, Limits.of(self.job))
             self.ideals.append((f"centralised_{count}_ideal", ideal.proof))
             if ideal.proof.status != "infeasible":
-                yield Run(f"centralised_{count}", "centralised", self._score(ideal.opened), count)
-            plan = self.case.planner.solve(question, self.limits, [*starts, ideal.opened], ideal.proof.bound)
-            starts = [self.base, plan.opened]
-            yield Run(f"count_{count}", "count", plan, count)
+                rivals.append(self._score(ideal.opened))
+                yield Run(f"centralised_{count}", "centralised", rivals[-1], count)
+            if largest.opened.sum() <= count and all(_risk(largest) <= _risk(rival) for rival in rivals):
+                last = largest if count == counts[-1] else replace(largest, proof=replace(largest.proof, seconds=0.0))
+            else:
+                floor = max(
+                    (plan.proof.bound for plan in (largest, ideal) if plan.proof.bound is not None), default=None
+                )
+                last = self.case.planner.solve(
+                    question, self.limits, [self.base, *(plan.opened for plan in rivals)], floor
+                )
+            yield Run(f"count_{count}", "count", last, count)
 
     def _without(self, site: str) -> Iterator[Run]:
         question = self.case.question
@@ -172,3 +183,7 @@ class Sweep:
         walkers = self.settings.ability.model_copy(update={"threshold_km": km})
         planner = self._planner_with(self._cells.warning_peak, walkers)
         yield Run(f"standard_{km:.12g}", "standard", self._solve(self.case.question, planner), km)
+
+
+def _risk(plan: Plan) -> float:
+    return np.inf if plan.proof.objective is None else plan.proof.objective

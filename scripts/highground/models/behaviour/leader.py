@@ -64,6 +64,15 @@ class Leader:
         fits = (self.rows <= (self.limits - self.rows @ opened)[:, None]).all(axis=0)
         return np.flatnonzero(fits & ~opened & (self.status == FREE))
 
+    def rounded(self, status: np.ndarray, openness: np.ndarray) -> np.ndarray:
+        """The open sites of `status`, and as many free ones as fit, the most open first. A quota may go unmet."""
+        opened = status == OPEN
+        spare, likely = self.limits - self.rows @ opened, np.flatnonzero((status == FREE) & (openness > 0.1))
+        for site in likely[np.argsort(-openness[likely], kind="stable")]:
+            if (self.rows[:, site] <= np.maximum(spare, 0)).all():
+                opened[site], spare = True, spare - self.rows[:, site]
+        return opened
+
     def settle(self, status: np.ndarray) -> np.ndarray | None:
         """`status` with what the rows then imply, or None when no allowed set agrees with it."""
         status = status.copy()

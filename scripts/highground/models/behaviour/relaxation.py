@@ -23,6 +23,9 @@ from highground.models.behaviour.leader import BARRED, FREE, OPEN, Leader
 from highground.models.behaviour.preferences import Lists
 
 _IMPOSSIBLE = -1e15
+_MOMENTUM = 0.8
+# Between full passes, steps look only at what came within this share of a typical site's gain.
+_CLOSE = 0.1
 
 
 class Schedule(NamedTuple):
@@ -32,9 +35,21 @@ class Schedule(NamedTuple):
     steps_per_round: int
     first: float
     last: float
-    smooth: float = 0.1
-    margin: float = 0.1
-    mom: float = 0.8
+
+
+class Scale(NamedTuple):
+    """The typical size of a person's gain and of a site's, by which steps are measured."""
+
+    person: float
+    site: float
+
+    @classmethod
+    def of(cls, lists: Lists, people: np.ndarray) -> "Scale":
+        """From a good plan's people on each pair, or from the whole instance when that plan is empty."""
+        if gain := float(np.abs(lists.gain) @ people):
+            return cls(gain / float(people.sum()), gain / len(np.unique(lists.site[people > 0])))
+        person = float(np.abs(lists.gain).max(initial=1e-6))
+        return cls(person, person * float(min(lists.capacity.max(initial=1e-6), max(lists.demand.sum(), 1e-6))))
 
 
 @dataclass(frozen=True)
@@ -86,10 +101,10 @@ class _Work(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, lists: Lists, leader: Leader, typical_gain: float, typical_site: float) -> None:
+    def __init__(self, lists: Lists, leader: Leader, scale: Scale) -> None:
         cells, pairs, sites = len(lists.demand), len(lists.cell), len(lists.capacity)
         matrix = csr_array(leader.rows)
-        self.lists, self._scale = lists, (typical_gain, typical_site)
+        self.lists, self._scale = lists, scale
         self._rows = _Rows(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data, leader.limits)
         self._prices = np.zeros(cells + pairs + len(leader.limits))
         rent, toll, charge = np.split(self._prices, [cells, cells + pairs])
@@ -132,23 +147,12 @@ class Relaxation:
         steps = np.geomspace(schedule.first, schedule.last, schedule.rounds * schedule.steps_per_round)
         best, discarded = np.inf, -np.inf
         for steps_now in (steps[:0], *steps.reshape(schedule.rounds, -1)):
-            _descend(
-                lists,
-                self._rows,
-                work,
-                status,
-                steps_now,
-                self._scale[0],
-                self._scale[1] * schedule.smooth,
-                schedule.mom,
-            )
-            gain = _full_pass(lists, self._rows, work, status, reach, self._scale[1])
+            _descend(lists, self._rows, work, status, steps_now, self._scale)
+            gain = _full_pass(lists, self._rows, work, status, reach, self._scale.site)
             best = min(best, gain)
             if best <= target:
                 break
-            discarded = max(
-                discarded, _narrow(lists, work, status, reach, gain, target, schedule.margin * self._scale[1])
-            )
+            discarded = max(discarded, _narrow(lists, work, status, reach, gain, target, _CLOSE * self._scale.site))
         position = np.flatnonzero(self._prices > 0)
         prices = Prices(position.astype(np.int32), self._prices[position].astype(np.float32))
         return Bound(best, prices, work.openness.copy(), status, reach, discarded)
@@ -263,22 +267,13 @@ def _set_charges(rows: _Rows, work: _Work, status: np.ndarray, width: float, str
 
 
 @numba.njit(cache=True)
-def _descend(
-    lists: Lists,
-    rows: _Rows,
-    work: _Work,
-    status: np.ndarray,
-    steps: np.ndarray,
-    gain_scale: float,
-    site_scale: float,
-    mom: float,
-) -> None:
+def _descend(lists: Lists, rows: _Rows, work: _Work, status: np.ndarray, steps: np.ndarray, scale: Scale) -> None:
     """Gradient steps with momentum, which look only at the sites and reaches that were close at the last full pass."""
     for step in steps:
         for site in range(len(status)):
             if work.tried_reach[site] >= 0:
                 _value_site(lists, work, site, work.tried_reach[site])
-        width = step * site_scale
+        width = step * scale.site / 2
         _set_charges(rows, work, status, width, width / 4, width / 50)
         work.served[:] = 0
         for site in range(len(status)):
@@ -290,15 +285,15 @@ def _descend(
                     cell = int(work.heap[item, 2])
                     work.served[cell] += share * work.heap[item, 1] / lists.demand[cell]
         for cell in range(len(lists.demand)):
-            work.rent_slope[cell] = mom * work.rent_slope[cell] + (1 - mom) * (work.served[cell] - 1)
-            rent = max(work.rent[cell] + step * gain_scale * work.rent_slope[cell], 0.0)
+            work.rent_slope[cell] = _MOMENTUM * work.rent_slope[cell] + (1 - _MOMENTUM) * (work.served[cell] - 1)
+            rent = max(work.rent[cell] + step * scale.person * work.rent_slope[cell], 0.0)
             work.net_rent[cell] = work.rent[cell] = rent
         for site in range(len(status)):
             first = lists.first[site]
             for pair in range(first, first + work.tolled[site]):
                 passing = work.share[site] if pair - first < work.best_reach[site] else 0.0
-                slope = mom * work.toll_slope[pair] + (1 - mom) * (passing - work.served[lists.cell[pair]])
-                work.toll_slope[pair], work.toll[pair] = slope, max(work.toll[pair] + step * gain_scale * slope, 0.0)
+                slope = _MOMENTUM * work.toll_slope[pair] + (1 - _MOMENTUM) * (passing - work.served[lists.cell[pair]])
+                work.toll_slope[pair], work.toll[pair] = slope, max(work.toll[pair] + step * scale.person * slope, 0.0)
                 work.net_rent[lists.cell[pair]] -= work.toll[pair]
 
 
