@@ -23,7 +23,7 @@ shelters:
 siting:
   weights: [0.33, 0.33, 0.33]
 behaviour:
-  sweeps: {time_limit_s: 0.2}  # keeps the example quick; each row shows its gap
+  sweeps: {node_limit: 100, time_limit_s: 300}  # quick, and the same on every run; each row shows its gap
 traffic:  # a riverside town, by day, by night, at the weekend and on a holiday
   network: {path: town_streets.gpkg}
   origins: {path: town_origins.csv}

@@ -26,6 +26,7 @@ behaviour:                   # docs/behaviour.md says which values are the thesi
     urban_from: 0.9
   sweeps:
     time_limit_s: 10         # per solve, in place of solver.time_limit_s when that is longer
+    node_limit: null         # per solve; unlike the clock, it stops the search at the same point on every run
     counts: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20]  # numbers of shelters
     warning_peaks: [3, 2, 1] # periods to which the warnings of some remote cells are brought forward
     warning_share: 0.5       # of the remote cells

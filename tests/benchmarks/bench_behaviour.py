@@ -67,7 +67,7 @@ def valleys(folder):
         case = read_case(run.study, run.files)
         proof = case.planner.solve(case.question, MINUTE).proof
         report(
-            f"Synthetic valleys, seed {seed}: {len(case.instance.cells):,} cells, {len(case.usable_sites)} usable sites",
+            f"Valleys, seed {seed}: {len(case.instance.cells):,} cells, {len(case.usable_sites)} usable sites",
             f"{-proof.objective:.1f} against greedy's {greedy_with_swaps(case):.1f}; "
             f"{proof.status}, gap {proof.gap:.3%} in {proof.seconds:.1f} s",
         )

@@ -97,6 +97,14 @@ def test_a_search_that_is_cut_short_says_so():
     assert proof.status == "feasible" and proof.verified and proof.bound < proof.objective and proof.gap > 1e-4
 
 
+def test_a_node_limit_stops_at_the_same_point_every_time():
+    instance = scattered(1, cells=600, sites=40)
+    root, first, second = (
+        Planner(instance, node_limit=nodes).solve(Question(at_most=8), Limits()).proof for nodes in (1, 9, 9)
+    )
+    assert first.status == "feasible" and root.bound < first.bound == second.bound
+
+
 def two_cells(utility_of_the_safe):
     """Ten places, and ten people at high risk who compete with ten at none."""
     choices = [(0, 0, 1, 1.0, 0.1), (1, 0, 1, utility_of_the_safe, 0.1)]

@@ -35,13 +35,14 @@ class Relief:
         window = raster.window_around(*raster.to_pixels(shapely.segmentize(around.envelope, 1000), crs).bounds)
         assert window is not None
         middle = np.array([[window.col_off + window.width / 2], [window.row_off + window.height / 2]])
-        x, y = transform_xy(*(raster.transform @ tuple(middle + np.array([[0, 1, 0], [0, 0, 1]]))), raster.crs, crs)
+        column, row = middle + np.array([[0, 1, 0], [0, 0, 1]])
+        x, y = _located(column, row, raster.transform, raster.crs, crs)
         width_m, length_m = np.hypot(x[1:] - x[0], y[1:] - y[0])
         step = max(1, int(_FINEST_M / max(width_m, length_m)))
         rows = step * max(1, _PIXELS_AT_ONCE // (window.width * step))
         strips = [
-            Window(window.col_off, window.row_off + row, window.width, min(rows, window.height - row))
-            for row in range(0, window.height, rows)
+            Window(window.col_off, window.row_off + top, window.width, min(rows, window.height - top))
+            for top in range(0, window.height, rows)
         ]
         heights = np.vstack([_averaged(raster.read(strip), step) for strip in strips]) * metres_per_unit
         transform = raster.transform @ Affine.translation(window.col_off, window.row_off) @ Affine.scale(step)
@@ -61,7 +62,7 @@ class Relief:
             return np.zeros((0, 2))
         flow = pyflwdir.from_dem(np.nan_to_num(self.height_m, nan=_NO_DATA), nodata=_NO_DATA)
         row, column = np.nonzero(flow.upstream_area("cell") * np.prod(self.pixel_m) >= area_km2 * 1e6)
-        return np.column_stack(transform_xy(*(self.transform @ (column + 0.5, row + 0.5)), self.crs, crs))
+        return np.column_stack(_located(column + 0.5, row + 0.5, self.transform, self.crs, crs))
 
     def cell_means(self, values: np.ndarray, xy: np.ndarray, size_m: float, crs: Any) -> np.ndarray:
         """The mean of a layer of this shape over each cell of the grid; NaN with no data."""
@@ -80,6 +81,10 @@ class Relief:
             resampling=Resampling.average,
         )
         return means[row, column]
+
+
+def _located(column: np.ndarray, row: np.ndarray, grid: Affine, own: Any, crs: Any) -> tuple[np.ndarray, np.ndarray]:
+    return transform_xy(grid.a * column + grid.b * row + grid.c, grid.d * column + grid.e * row + grid.f, own, crs)
 
 
 def _averaged(values: np.ndarray, step: int) -> np.ndarray:

@@ -121,8 +121,8 @@ def _indexes(gallery: Gallery, atlas: Atlas) -> None:
     size = atlas.size(min(len(known), 2), math.ceil(len(known) / 2)) if known else (7.5, 1.2)
     with gallery.figure("behaviour_terrain", "The terrain behind the Flood Evolution Index", size) as figure:
         for axes, column in zip(_panels(figure, len(known)), known, strict=True):
-            title, unit, colours = _TERRAIN[column]
-            atlas.values(atlas.base(axes), cells[column], unit, colours)
+            title, unit, ramp = _TERRAIN[column]
+            atlas.values(atlas.base(axes), cells[column], unit, ramp)
             axes.set_title(title, loc="left")
         if not known:
             figure.text(0.01, 0.4, "The study has no elevation, precipitation or land-cover layer.")

@@ -73,6 +73,7 @@ class Trigger(Section):
 
 class BehaviourSweeps(Section):
     time_limit_s: Positive
+    node_limit: Count | None
     counts: list[Count]
     warning_peaks: list[Number]
     warning_share: Share

@@ -55,6 +55,7 @@ class Sweep:
     def of(cls, job: Job) -> Self:
         case, settings, limits = Case.read(job, quiet=True), present(job.study.behaviour), Limits.of(job)
         limits = replace(limits, time_limit_s=min(limits.time_limit_s, settings.sweeps.time_limit_s))
+        case = replace(case, planner=replace(case.planner, node_limit=settings.sweeps.node_limit))
         base = case.instance.sites.site_id.isin(job.tables.read("behaviour_shelters", run="base").site_id).to_numpy()
         bound = job.tables.read("solves", model="behaviour", run="base").bound[0]
         return cls(job, case, settings, limits, base, None if pd.isna(bound) else bound)
@@ -115,12 +116,12 @@ class Sweep:
             if largest.opened.sum() <= count and all(_risk(largest) <= _risk(rival) for rival in rivals):
                 last = largest if count == counts[-1] else replace(largest, proof=replace(largest.proof, seconds=0.0))
             else:
-                floor = max(
-                    (plan.proof.bound for plan in (largest, ideal) if plan.proof.bound is not None), default=None
-                )
-                last = self.case.planner.solve(
-                    question, self.limits, [self.base, *(plan.opened for plan in rivals)], floor
-                )
+                # The base plan's bound holds too when the budget buys any sites of this number.
+                within = self.case.usable_sites.cost.nlargest(count).sum() <= present(self.case.question.budget)
+                bounds = (largest.proof.bound, ideal.proof.bound, self.base_bound if within else None)
+                floor = max((bound for bound in bounds if bound is not None), default=None)
+                starts = [self.base, *(plan.opened for plan in rivals)]
+                last = self.case.planner.solve(question, self.limits, starts, floor)
             yield Run(f"count_{count}", "count", last, count)
 
     def _without(self, site: str) -> Iterator[Run]:

@@ -30,7 +30,7 @@ class _State(NamedTuple):
     changed: np.ndarray
     before: np.ndarray
     is_changed: np.ndarray
-    count: np.ndarray
+    changes: np.ndarray
 
 
 class Followers:
@@ -125,8 +125,8 @@ def _best_path(lists: Lists, state: _State, start: int) -> tuple[int, int, int]:
 @numba.njit(cache=True)
 def _set(state: _State, pair: int, cell: int, people: float) -> None:
     if not state.is_changed[pair]:
-        count = state.count[0]
-        state.changed[count], state.is_changed[pair], state.count[0] = pair, True, count + 1
+        count = state.changes[0]
+        state.changed[count], state.is_changed[pair], state.changes[0] = pair, True, count + 1
         state.before[count, 0], state.before[count, 1] = state.people[pair], state.left[cell]
     if state.people[pair] == 0 and people > 0:
         state.next_used[pair], state.first_used[cell] = state.first_used[cell], pair
@@ -166,13 +166,13 @@ def _open_each(lists: Lists, state: _State, sites: np.ndarray, keep: bool, gains
                 gains[number] += moved * (lists.gain[taken] - lists.gain[given_up])
                 this = lists.site[taken]
             room -= moved
-        for count in range(state.count[0] - 1, -1, -1):
+        for count in range(state.changes[0] - 1, -1, -1):
             pair = state.changed[count]
             if not keep:
                 _set(state, pair, cell[pair], state.before[count, 0])
                 state.left[cell[pair]] = state.before[count, 1]
             state.is_changed[pair] = False
-        state.count[0] = 0
+        state.changes[0] = 0
 
 
 @numba.njit(cache=True)

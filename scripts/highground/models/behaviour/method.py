@@ -27,6 +27,7 @@ class Planner:
 
     instance: Instance
     method: str = "search"
+    node_limit: int | None = None
 
     @cached_property
     def lists(self) -> Lists:
@@ -53,7 +54,7 @@ class Planner:
         else:
             fitted = [(start & usable) | (leader.status == OPEN) for start in starts]
             search = Search(lists, leader, [*fitted, allowed], limits)
-            most_gain = search.run(np.inf if floor is None else -floor)
+            most_gain = search.run(np.inf if floor is None else -floor, self.node_limit)
             opened = search.opened
 
         followers = Followers(lists)

@@ -45,7 +45,7 @@ class Search:
         self._followers.respond(self.opened)
         self._relaxation = Relaxation(lists, leader, Scale.of(lists, self._followers.people))
         self._waiting: list[tuple[float, int, _Node]] = []
-        self._discarded = -np.inf
+        self._discarded, self._nodes = -np.inf, 0
         # For closing and for opening each site: how far the bound fell per unit of change, summed, and how often.
         self._fall, self._seen = np.zeros((2, 2, len(lists.capacity)))
 
@@ -54,8 +54,8 @@ class Search:
         """A bound up to this proves the plan."""
         return self.gain + max(0.999 * self._limits.gap * abs(self.gain), 1e-10 * max(1, abs(self.gain)))
 
-    def run(self, ceiling: float = np.inf) -> float:
-        """Goes on until the plan is proved or time runs out, and returns the bound. `ceiling` is one already known."""
+    def run(self, ceiling: float = np.inf, node_limit: int | None = None) -> float:
+        """Goes on until the plan is proved or a limit is met, and returns the bound. `ceiling` is one already known."""
         if ceiling <= self._target:
             return max(ceiling, self.gain)
         lengths, order = np.diff(self._followers.lists.first).astype(np.int32), itertools.count()
@@ -65,7 +65,7 @@ class Search:
             for child in children:
                 heapq.heappush(self._waiting, (-child.bound, next(order), child))
             bound = min(-self._waiting[0][0] if self._waiting else -np.inf, ceiling)
-            if bound <= self._target or not self._limits.remaining_s:
+            if bound <= self._target or not self._limits.remaining_s or self._nodes >= (node_limit or np.inf):
                 break
             if step % _LOG_EVERY == 0:
                 _log.info("the best plan so far removes %.6g of risk, and none removes over %.6g", self.gain, bound)
@@ -78,6 +78,7 @@ class Search:
 
     def _bound(self, node: _Node, schedule: Schedule) -> _Node | None:
         """The node with a bound of its own, or None when it holds no better plan."""
+        self._nodes += 1
         status = self._leader.settle(node.status)
         if status is None:
             return None

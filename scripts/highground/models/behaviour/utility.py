@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from highground.study.behaviour import Ability, Trigger
 
 
-def depth_by_period(depth_m: ArrayLike, rate: ArrayLike, periods: int) -> np.ndarray:
+def depth_by_period(depth_m: ArrayLike, rate: np.ndarray, periods: int) -> np.ndarray:
     """(2.8), with a column per period. A cell's depth is its people's motivation."""
     return np.asarray(depth_m, dtype=float)[:, None] * -np.expm1(-np.outer(rate, np.arange(1, periods + 1)))
 
