@@ -54,7 +54,8 @@ def _flows(gallery: Gallery, tables: Store, level: str | None) -> None:
             axes.scatter(*xy(rows).T, size * scale, colour, marker=marker, linewidths=0, label=label, zorder=4)
 
     scale = float(np.clip(np.sqrt(60 / len(shelters)), 0.2, 1))
-    every = np.vstack([xy(areas), xy(shelters)])
+    borders = shapely.from_wkt(tables.read("areas", level=level).outline if level else [])
+    every = np.vstack([xy(areas), xy(shelters), shapely.get_coordinates(borders)])
     (left, bottom), (right, top) = every.min(axis=0) - 300, every.max(axis=0) + 300
     worst = rides.groupby("scenario").people.sum().idxmax() if len(rides) else None
     fails = opened.shelter_id.isin(failures.shelter_id[failures.scenario == worst])
@@ -63,8 +64,7 @@ def _flows(gallery: Gallery, tables: Store, level: str | None) -> None:
         before, after = figure.subplots(1, 2)
         for axes in (before, after):
             if level:
-                outlines = shapely.from_wkt(tables.read("areas", level=level).outline)
-                draw_outlines(axes, outlines, colors="#BBBBBB", linewidths=0.8, zorder=0, label="Border")
+                draw_outlines(axes, borders, colors="#BBBBBB", linewidths=0.8, zorder=0, label="Border")
             frame_map(axes, (left, bottom, right, top))
         for axes, rows, other in ((before, walks, "shelter"), (after, rides[rides.scenario == worst], "backup")):
             crosses = rows.jurisdiction != rows[f"{other}_jurisdiction"]
@@ -146,6 +146,7 @@ def _trade_off(gallery: Gallery, rows: pd.DataFrame) -> None:
             allowed = ", ".join(f"{100 * tolerance:g}%" for tolerance in same.distance_tolerance)
             axes.annotate(allowed, (km, cost), (5, 5), textcoords="offset points")
         axes.set(xlabel=_KM, ylabel=_COST, ylim=(0, 1.15 * (rows.cost_per_person.max() or 1)))
-        axes.set_title("Each label is the extra distance allowed", loc="left")
+        flat = ". None of them buys a lower cost" * bool(len(rows) > 1 and rows.cost_per_person.round(6).nunique() == 1)
+        axes.set_title(f"Each label is the extra distance allowed{flat}", loc="left")
         axes.margins(x=0.15)
         axes.legend(loc="lower left")

@@ -21,7 +21,7 @@ def build_plan(job: Job) -> Frames:
         raise NoPlanError(f"Backup has no plan: {outcome.distance.reason}. Add what is missing, or ease that rule.")
     frames = run_frames([Run("base", "base", instance, outcome, solver.tolerance)])
     frames |= _plan_frames(outcome.plan, job.tables.read("backup_areas"), job.tables.read("backup_shelters"))
-    return frames | {"summary": summary_frame("backup", _summary(outcome, frames))}
+    return frames | {"summary": summary_frame("backup", _summary(outcome, frames, instance.left_out is None))}
 
 
 def _with_short_rides(outcome: Outcome, solver: Solver) -> Outcome:
@@ -80,15 +80,19 @@ def _plan_frames(plan: Plan, areas: pd.DataFrame, shelters: pd.DataFrame) -> Fra
     }
 
 
-def _summary(outcome: Outcome, frames: Frames) -> list[str]:
+def _summary(outcome: Outcome, frames: Frames, from_region: bool) -> list[str]:
     plan, rows = outcome.plan, frames["backup_jurisdictions"]
     assert plan
     placed, people, count = plan.walkers.sum(), plan.instance.people.sum(), plan.opened.sum()
     if not people:
         return ["Open no shelter: nobody in need lives on flooded land."]
+    cost = f"${plan.opening_cost.sum():,.0f}"
+    # A flood study's only opening costs are those of building, which the siting plan has already counted.
+    cost = f"including new ones that cost {cost} in the siting plan" if from_region else f"at a cost of {cost}"
+    cost = "all of them existing" if from_region and not plan.opening_cost.any() else cost
     lines = [
-        f"Open {count:,} of {len(plan.opened):,} shelters for {placed:,} people, at a cost of "
-        f"${plan.opening_cost.sum():,.0f}, and expect ${plan.bus_cost.sum():,.0f} for buses:"
+        f"Open {count:,} of {len(plan.opened):,} shelters for {placed:,} people, {cost}, "
+        f"and expect ${plan.bus_cost.sum():,.0f} for buses:"
     ]
     for row in rows.head(_MOST_LISTED).itertuples():
         each = f" (${row.cost_per_person:,.2f} per person in need)" if row.people else ""

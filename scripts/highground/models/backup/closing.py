@@ -3,11 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import highspy
 import numpy as np
 
 from highground.models.backup.matrix import add_columns, add_rows, set_bounds
 from highground.models.backup.relaxation import Prices, Relaxation
 from highground.models.solving import new_highs
+
+_ROUNDS = 20
+# A limit this far above the shortest distance, with more than a few shelters in doubt, leaves many ways to close them.
+_ROOMY, _FEW = 1e-4, 8
 
 
 @dataclass(frozen=True)
@@ -30,7 +35,13 @@ def cut_from(relaxation: Relaxation, prices: Prices) -> Cut:
     best = choices.argmin(axis=1)
     raised = np.where(best < len(opened), np.maximum(np.partition(choices, 1, axis=1)[:, 1], 0), 0)
     worth = (prices.full_value + np.bincount(best, raised * data.people, len(opened) + 1)[:-1]) * opened
-    constant = prices.value + worth.sum()
+    if (relaxation.share % 1).any():
+        # Arcs at the limits of a partly open shelter would carry more if it opened further.
+        arcs = relaxation.arcs
+        ends = (arcs.walks, prices.walks), (arcs.rides, prices.rides)
+        for (flat, cost), most in zip(ends, relaxation.most(arcs), strict=True):
+            worth += np.bincount(flat % len(opened), most * np.maximum(-cost.ravel()[flat], 0), len(opened)) * opened
+    constant = prices.value + worth @ relaxation.share
 
     shut = ~opened[data.failure_shelter]
     onward = np.zeros(len(shut))
@@ -73,34 +84,56 @@ class Closing:
     def distance(self, opened: np.ndarray) -> float:
         """The relaxation's optimum with only these shelters."""
         self.relaxation.open_only(opened)
+        return self.relaxation.solve().value
+
+    def _learn(self, opened: np.ndarray) -> float:
+        """The same, keeping its cut."""
+        self.relaxation.open_only(opened)
         prices = self.relaxation.solve()
         self.cuts.append(cut_from(self.relaxation, prices))
-        self.tried.append((opened.copy(), prices.value))
+        self.tried.append((opened, prices.value))
         return prices.value
 
     def needed(self, limit: float) -> np.ndarray:
         """The shelters that every plan within the limit is known to use."""
         return self.usable & (self.shortest + self.loss > limit + self.margin)
 
-    def cheapest(self, limit: float, enough: float, rounds: int) -> tuple[float, np.ndarray | None]:
-        """A bound on M from opening costs alone, and shelters that attain it within the limit if any were found.
-
-        It stops early at a bound of `enough`.
-        """
-        while True:
-            bound, opened = self._master(limit)
-            if bound >= enough or opened is None:
-                return bound, None
-            if len(unknown := np.flatnonzero(self.usable & ~opened & ~self.probed)):
+    def bounds(self, limit: float) -> Iterator[tuple[float, np.ndarray | None]]:
+        """Bounds on M from opening costs alone. The last may come with shelters that attain it within the limit."""
+        roomy = limit > self.shortest * (1 + _ROOMY) and (self.usable & ~self.needed(limit)).sum() > _FEW
+        if roomy:
+            yield from ((bound, None) for bound in self._partly_open(limit))
+        for _ in range(1 if roomy else _ROUNDS):
+            bound, opened = self._master(limit, whole=True)
+            yield bound, None
+            if opened is None:
+                return
+            if not roomy and len(unknown := np.flatnonzero(self.usable & ~opened & ~self.probed)):
                 for shelter in unknown:
                     self.loss[shelter] = self.distance(np.arange(len(opened)) != shelter) - self.shortest
                     self.probed[shelter] = True
-            elif self.distance(opened) <= limit + self.margin:
-                return bound, opened
-            elif (rounds := rounds - 1) <= 0:
-                return bound, None
+            elif self._learn(opened) <= limit + self.margin:
+                yield bound, opened
+                return
 
-    def _master(self, limit: float) -> tuple[float, np.ndarray | None]:
+    def _partly_open(self, limit: float) -> Iterator[float]:
+        """Where many shelters could close, cuts at whole choices say little about the others.
+
+        These are taken at a point that moves towards each of the master's fractional choices in turn.
+        """
+        fixed = self.needed(limit) | (self.data.cost == 0)
+        point, bounds = np.where(fixed, 1, 0.9), [0.0] * 3
+        for _ in range(_ROUNDS):
+            bound, share = self._master(limit, whole=False)
+            yield bound
+            bounds.append(bound)
+            if share is None or bound <= bounds[-4] * (1 + 5e-4):
+                return
+            point = np.where(fixed, 1, 0.7 * point + 0.3 * share)
+            self.relaxation.open_only(point)
+            self.cuts.append(cut_from(self.relaxation, self.relaxation.solve()))
+
+    def _master(self, limit: float, whole: bool) -> tuple[float, np.ndarray | None]:
         data, limits = self.data, self.relaxation.limits
         highs, payers = new_highs(limits), np.arange(len(data.buses))
         share = data.cost * data.per_person[data.shelter_in]
@@ -118,14 +151,18 @@ class Closing:
             if distance > limit + self.margin and not (fixed & ~opened).any():
                 add_rows(highs, 1, 1, np.inf, (0, chosen, ~opened[free]))
         set_bounds(highs, worst, paid.max(), np.inf)
-        highs.changeColsIntegrality(len(free), chosen, np.ones(len(free), dtype=np.uint8))
+        highs.changeColsIntegrality(len(free), chosen, np.full(len(free), whole, dtype=np.uint8))
         for option, value in {"mip_rel_gap": 5e-4, "mip_max_nodes": 50, "time_limit": limits.remaining_s}.items():
             highs.setOptionValue(option, value)
         highs.run()
-        if not highs.getSolution().value_valid:
+        solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        if not (highs.getSolution().value_valid if whole else solved):
             return float(paid.max()), None
-        opened = fixed.copy()
-        opened[free] = np.array(highs.getSolution().col_value)[chosen] > 0.5
+        choice = fixed * 1.0
+        choice[free] = np.clip(np.array(highs.getSolution().col_value)[chosen], 0, 1)
+        if not whole:
+            return highs.getObjectiveValue(), choice
+        opened = choice > 0.5
         # Closing more than M calls for would only make the choice fail.
         spent = np.bincount(data.shelter_in, share * opened, len(payers))
         for shelter in free[np.argsort(-self.loss[free], kind="stable")]:
@@ -150,8 +187,8 @@ class Closing:
                 shelter = own[(loss[own] / data.cost[own]).argmin()]
                 if fresh[shelter]:
                     break
-                self.relaxation.open_only(opened & (np.arange(len(opened)) != shelter))
-                loss[shelter], fresh[shelter] = self.relaxation.solve().value - now, True
+                loss[shelter] = self.distance(opened & (np.arange(len(opened)) != shelter)) - now
+                fresh[shelter] = True
             else:
                 return
             opened = opened & (np.arange(len(opened)) != shelter)

@@ -25,7 +25,7 @@ class Formulation:
 
         x = model.add_variables(0, coords=[walks], integer=True, name="x")
         opened = model.add_variables(coords=[shelters], binary=True, name="A")
-        worst = model.add_variables(0, name="M")
+        worst = model.add_variables(0, coords=[axis("one", 1)], name="M")
         most = along(areas, data.people * (data.left_out != 0))
         unplaced = model.add_variables(0, most, coords=[areas], integer=True, name="unplaced")
         self.left_out, self.distance = unplaced.sum(), (x * along(walks, data.km[area, shelter])).sum()
@@ -53,9 +53,11 @@ class Formulation:
             standing, fleets = np.flatnonzero(~data.fails), axis("fleet", len(data.fleet_in))
             survivors = axis("survivor", len(standing))
             arriving = sum_by(y, np.searchsorted(standing, scenario * size + backup), survivors)
-            model.add_constraints(_at(load - places, standing % size, survivors) + arriving <= 0, name="(4) capacity")
+            room = pick(opened, standing % size, survivors) * along(survivors, data.capacity[standing % size])
+            first = _loads(x, shelter, standing % size, survivors)
+            model.add_constraints(first + arriving - room <= 0, name="(4) capacity")
             moved = sum_by(y, failure, failures)
-            model.add_constraints(_at(load, data.failure_shelter, failures) - moved == 0, name="(6) transfer")
+            model.add_constraints(_loads(x, shelter, data.failure_shelter, failures) - moved == 0, name="(6) transfer")
             model.add_constraints(y - data.bus_seats * buses <= 0, name="(7) seats")
             fleet = along(fleets, data.buses[data.fleet_in])
             model.add_constraints(sum_by(buses, data.failure_fleet[failure], fleets) <= fleet, name="(8) fleet")
@@ -64,11 +66,12 @@ class Formulation:
             failing = np.flatnonzero(data.fails.any(axis=0)[shelter])
             model.add_constraints(pick(x, failing, axis("failing", len(failing))) == 0, name="(6) transfer")
 
+        each = pick(worst, np.zeros(len(jurisdictions), dtype=int), jurisdictions)
         per_person = spending * along(jurisdictions, data.per_person)
-        model.add_constraints(per_person - worst <= 0, name="(3) cost per person")
-        if len(capped := np.flatnonzero(np.isfinite(data.budget))):
-            index = axis("capped", len(capped))
-            model.add_constraints(_at(spending, capped, index) <= along(index, data.budget[capped]), name="budget")
+        model.add_constraints(per_person - each <= 0, name="(3) cost per person")
+        if (capped := np.isfinite(data.budget)).any():
+            budget = along(jurisdictions, np.where(capped, data.budget, 0))
+            model.add_constraints(spending <= budget, name="budget", mask=along(jurisdictions, capped))
 
     def minimise(self, objective: linopy.LinearExpression, limits: Limits, start: Solution | None) -> Solution | None:
         self.model.add_objective(objective, overwrite=True)
@@ -78,9 +81,11 @@ class Formulation:
         return Plan.of(self.data, self.arcs, solution.values["x"], solution.values.get("y", np.zeros(0)))
 
 
-def _at(terms: linopy.LinearExpression, position: np.ndarray, index: pd.Index) -> linopy.LinearExpression:
-    (dimension,) = terms.coord_dims
-    return terms.isel({dimension: along(index, position)}).drop_vars(dimension)
+def _loads(x: linopy.Variable, shelter: np.ndarray, of: np.ndarray, index: pd.Index) -> linopy.LinearExpression:
+    """The sum of x into shelter `of` at each position of `index`. `shelter` is where each x leads."""
+    terms = pd.DataFrame({"shelter": of}).reset_index(names="row")
+    terms = terms.merge(pd.DataFrame({"shelter": shelter}).reset_index(names="walk"))
+    return sum_by(pick(x, terms.walk, axis("term", len(terms))), terms.row, index)
 
 
 def solve_literally(data: Instance, limits: Limits, tolerance: float = 0) -> Outcome:
@@ -102,7 +107,7 @@ def solve_literally(data: Instance, limits: Limits, tolerance: float = 0) -> Out
     first_s, limits = limits.elapsed_s, limits.restarted()
     limit = form.plan(shortest).distance * (1 + tolerance) * (1 + 1e-9)
     form.model.add_constraints(form.distance <= limit, name="(11) distance held")
-    cheapest = form.minimise(form.model.variables["M"].to_linexpr(), limits, shortest)
+    cheapest = form.minimise(form.model.variables["M"].sum(), limits, shortest)
     plan = form.plan(cheapest or shortest)
     distance = replace(Proof.of(plan.distance, min(shortest.bound, plan.distance), limits), seconds=first_s)
     if remark:

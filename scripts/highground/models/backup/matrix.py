@@ -86,6 +86,13 @@ class Flows:
         chance = data.probability[data.failure_scenario[arcs.rides // len(data.capacity)]]
         return data.km.ravel()[arcs.walks], chance * data.transfer_km.ravel()[arcs.rides]
 
+    def most(self, arcs: Arcs) -> tuple[np.ndarray, np.ndarray]:
+        """The most people that each arc could carry, which for rides is (9)."""
+        data = self.instance
+        (area, shelter), (failure, backup) = (np.divmod(flat, len(data.capacity)) for flat in (arcs.walks, arcs.rides))
+        sent = data.capacity[data.failure_shelter[failure]]
+        return np.minimum(data.people[area], data.capacity[shelter]), np.minimum(sent, data.capacity[backup])
+
     def add(self, arcs: Arcs, weight: float) -> None:
         """Adds arcs, with `weight` times their distance as their cost."""
         data, (walk_km, ride_km) = self.instance, self.distances(arcs)

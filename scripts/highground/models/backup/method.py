@@ -17,11 +17,13 @@ from highground.models.proof import Limits, Proof, relative_gap
 
 log = logging.getLogger(__name__)
 
-# Effort is counted in arcs, nodes and rounds, not in seconds, so that the same inputs give the same plan.
+# Effort is counted in arcs and nodes, not in seconds, so that the same inputs give the same plan.
 _TINY, _SMALL, _LARGEST = 400, 4000, 200_000
-_NODES, _ROUNDS = 300, 40
+_NODES = 300
 # The LP's arithmetic may put two equal distances this far apart.
 _SAME = 1e-9
+# Rounding that loses less than this share of the distance is left as it is.
+_CLOSE = 1e-4
 
 
 class Search:
@@ -57,7 +59,7 @@ class Search:
                 return explain(self.data, self.limits)
             self._leave_out((self.data.left_out or 0) + more)
         self._relax()
-        near = whole_plan(self.relaxation, self.bound * (1 + min(self.limits.gap, 1e-4)))
+        near = whole_plan(self.relaxation, self.bound * (1 + min(self.limits.gap, _CLOSE)))
         self.plan = near if near and near.is_allowed else self._within_budgets(near)
         if not self.plan:
             arcs, complete = self._as_many_arcs_as_fit(near)
@@ -151,11 +153,12 @@ class Search:
             self._cheapen(limit, stretch=not tolerance)
         plan = self.best
         self.known.append(plan)
-        cost = Proof.of(plan.cost_per_person, min(self.least, plan.cost_per_person), self.limits)
+        cost = Proof.of(plan.cost_per_person, self.least, self.limits)
         if plan.distance > limit * (1 + 1e-7):
             reason = f"the bound is for plans as short as the shortest found, {limit:,.1f} person-km"
+            cost = Proof.of(plan.cost_per_person, min(self.least, plan.cost_per_person), self.limits)
             cost = replace(cost, status="feasible", reason=reason)
-        distance = replace(Proof.of(plan.distance, min(self.bound, plan.distance), self.limits), seconds=self.seconds)
+        distance = replace(Proof.of(plan.distance, self.bound, self.limits), seconds=self.seconds)
         if self.remark:
             distance = replace(distance, status="feasible", reason=self.remark)
         return Outcome(plan, distance, cost)
@@ -165,11 +168,14 @@ class Search:
         self.best, self.least = self._exactly("cost", self.best, self.least, limit, "tiny")
         if not self._within(self.limits.gap):
             enough = (self.best.opening_cost * self.data.per_person).max() * (1 - _SAME)
-            bound, opened = self.closing.cheapest(limit, enough, _ROUNDS)
-            self.least = max(self.least, bound)
-            if opened is not None:
-                self._offer(self._plan_with(opened, limit))
-        if not self._within(self.enough_gap):
+            for bound, opened in self.closing.bounds(limit):
+                self.least = max(self.least, bound)
+                if self.least >= enough:
+                    break
+                if opened is not None:
+                    self._offer(self._plan_with(opened, limit))
+        # Where rounding lost much, another rounded plan is most unlikely to be as short as the best one.
+        if not self._within(self.enough_gap) and not (stretch and relative_gap(limit, self.prices.value) > _CLOSE):
             self._close_greedily(limit, 0)
         self.best, self.least = self._exactly("cost", self.best, self.least, limit, "brief")
         if stretch and not self._within(self.enough_gap):

@@ -23,8 +23,7 @@ class Reduced(Flows):
         self.add(arcs, aim == "distance")
         self.failure = arcs.rides // len(data.capacity)
         self.origin, self.backup = data.failure_shelter[self.failure], arcs.rides % len(data.capacity)
-        self.most_walkers = np.minimum(data.people[arcs.walks // len(data.capacity)], self._room(arcs.walks))
-        self.most_riders = np.minimum(data.capacity[self.origin], self._room(arcs.rides))
+        self.most_walkers, self.most_riders = self.most(arcs)
         set_bounds(self.highs, self.walk, 0, self.most_walkers)
         set_bounds(self.highs, self.ride, 0, self.most_riders)
         counts_money = aim == "cost" or np.isfinite(data.budget).any()
@@ -38,9 +37,6 @@ class Reduced(Flows):
             set_costs(self.highs, getattr(self, aim), 1)
         whole = np.setdiff1d(np.arange(self.highs.getNumCol(), dtype=np.int32), self.money)
         self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8))
-
-    def _room(self, flat: np.ndarray) -> np.ndarray:
-        return self.instance.capacity[flat % len(self.instance.capacity)]
 
     def _add_buses(self, all_of_them: bool) -> None:
         """(7) and (8). Where buses cost nothing, a fleet that could never run out needs no variables."""

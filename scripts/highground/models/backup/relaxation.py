@@ -1,6 +1,6 @@
 """The linear relaxation of the distance problem over all arcs, of which only the useful ones are ever built."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import highspy
 import numpy as np
@@ -46,7 +46,7 @@ class Relaxation(Flows):
     def __init__(self, instance: Instance, limits: Limits) -> None:
         super().__init__(instance, new_highs(limits))
         self.limits, self.weight = limits, 1.0
-        self.opened = instance.capacity > 0
+        self.opened, self.share = instance.capacity > 0, (instance.capacity > 0) * 1.0
         # Arcs out of these failures are settled by the caller, and are not priced.
         self.settled = np.zeros(len(instance.failure_shelter), dtype=bool)
         finite = np.isfinite(instance.transfer_km)
@@ -92,13 +92,22 @@ class Relaxation(Flows):
         return prices
 
     def open_only(self, opened: np.ndarray) -> None:
-        data, opened = self.instance, opened & (self.instance.capacity > 0)
-        for shelter in np.flatnonzero(opened != self.opened):
-            places = float(data.capacity[shelter] * opened[shelter])
+        """Sets A. A shelter that is partly open takes at most that share of what each arc into it could carry."""
+        data, share = self.instance, opened * (self.instance.capacity > 0.0) * 1.0
+        for shelter in np.flatnonzero(share != self.share):
+            places = data.capacity[shelter] * share[shelter]
             self.highs.changeColBounds(int(self.load[shelter]), 0, places)
             for row in self.places[~data.fails[:, shelter], shelter]:
                 self.highs.changeRowBounds(int(row), -np.inf, places)
-        self.opened = opened
+        partly = (share % 1).any() or (self.share % 1).any()
+        self.share, self.opened = share, share > 0
+        if partly:
+            self._limit_arcs()
+
+    def _limit_arcs(self) -> None:
+        for columns, flat, most in zip((self.walk, self.ride), astuple(self.arcs), self.most(self.arcs), strict=True):
+            share = self.share[flat % len(self.share)]
+            set_bounds(self.highs, columns, 0, np.where(share % 1, share * most, np.inf))
 
     def run(self, strategy: int = _DUAL) -> float:
         """Solves over the arcs built so far. Infinite when the caller's own bounds leave no solution."""
@@ -136,6 +145,8 @@ class Relaxation(Flows):
             if not len(new):
                 return prices
             self.add(new, self.weight)
+            if (self.share % 1).any():
+                self._limit_arcs()
             value = self.run(_PRIMAL if len(new) < _FEW else _DUAL)
 
     def _prices(self, value: float) -> Prices:

@@ -12,7 +12,7 @@ _FEW = 12
 # A bus's first price, as a share of the distance per person, and its growth in each round.
 _FIRST_PRICE, _GROWTH = 0.04, 1.2
 _MOST_ROUNDS = 150
-_PASSES_PER_FLEET, _MOST_PASSES = 4, 32
+_PASSES_PER_FLEET, _MOST_PASSES = 4, 20
 
 
 def whole_plan(relaxation: Relaxation, goal: float) -> Plan | None:

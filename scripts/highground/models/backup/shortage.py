@@ -53,16 +53,17 @@ def counted_shortage(data: Instance) -> str:
 
     def lacking(has: np.ndarray) -> str:
         short = np.flatnonzero(has < data.population)
-        return ", ".join(f"'{names.jurisdictions[k]}' has {has[k]:,} for {data.population[k]:,.0f}" for k in short)
+        parts = [f"'{names.jurisdictions[k]}' has {has[k]:,} for {data.population[k]:,.0f} people" for k in short]
+        return "" if data.left_out else f" ({', '.join(parts)})"
 
     if places.sum() < people:
         problem = f"the shelters have {places.sum():,} places for {people:,} people"
-        return f"{problem}, so {_missing(people - places.sum())} in every scenario ({lacking(places)})"
+        return f"{problem}, so {_missing(people - places.sum())} in every scenario{lacking(places)}"
     missing = people - surviving.sum(axis=1)
     if (missing > 0).any():
         return "too few places survive: " + _first_few(
             [
-                f"in scenario '{names.scenarios[s]}' {_missing(missing[s])} ({lacking(surviving[s])})"
+                f"in scenario '{names.scenarios[s]}' {_missing(missing[s])}{lacking(surviving[s])}"
                 for s in np.argsort(-missing, kind="stable")[: (missing > 0).sum()]
             ]
         )
