@@ -57,6 +57,16 @@ def test_a_planner_stays_exact_when_budgets_capacities_and_scenarios_change(solv
         assert proof.bound >= best * (1 - 1e-9)
 
 
+def test_the_scale_of_utilities_and_money_does_not_matter():
+    instance = random_instance(29, phases=4, suppliers=1)
+    costs = ("operation_cost", "stock_cost", "spot_cost", "deployment_cost", "fee", "price")
+    dearer = {name: getattr(instance.market, name) * 1e3 for name in costs}
+    scaled = replace(instance, market=replace(instance.market, utility=instance.market.utility * 1e4, **dearer))
+    scaled = scaled.with_budgets(instance.budget_before * 1e3, [each.budget * 1e3 for each in instance.scenarios])
+    proof = Planner("decomposition", Limits(gap=0)).plan(scaled).proof
+    assert [proof.objective, proof.bound] == pytest.approx([reference_optimum(instance) * 1e4] * 2, rel=1e-9)
+
+
 def test_a_given_first_stage_is_valued_exactly(solved):
     instance, planner, _ = solved
     given = Preparation(np.array([2.5, 1]), np.array([False, True, False]))

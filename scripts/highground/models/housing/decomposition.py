@@ -25,7 +25,11 @@ class _Master:
 
     def __init__(self, instance: Instance, supply: Supply, whole_units: bool, limits: Limits) -> None:
         self._supply = supply
+        # HiGHS's tolerances are absolute, so it sees values of at most 1,000 whatever the state's size.
+        ceiling = max(each.demand.sum() for each in instance.scenarios) * instance.market.utility.max(axis=0).sum()
+        self._unit = ceiling / 1000 or 1.0
         self._highs = highs = new_highs(replace(limits, gap=0))
+        highs.setOptionValue("presolve", "off")
         highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
         highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)  # it takes longer than the whole solve
         # The columns are X, Y and the scenarios' values, in that order.
@@ -44,8 +48,8 @@ class _Master:
 
     def add(self, scenario: int, cut: Cut, rows: np.ndarray) -> None:
         columns = np.append(np.arange(len(self._whole)), len(self._whole) + scenario)
-        slopes = np.append(cut.duals @ self._supply.prepared, 1)
-        self._highs.addRow(-np.inf, cut.surplus + cut.duals @ rows, len(columns), columns, slopes)
+        slopes = np.append(cut.duals @ self._supply.prepared / self._unit, 1)
+        self._highs.addRow(-np.inf, (cut.surplus + cut.duals @ rows) / self._unit, len(columns), columns, slopes)
 
     def propose(self) -> tuple[np.ndarray, float]:
         """The most promising X and Y, and the bound on every plan."""
@@ -53,7 +57,7 @@ class _Master:
             raise NoPlanError("The solver lost the first stage. Look for extreme values in the housing costs.")
         point, info = np.maximum(self._highs.getSolution().col_value[: len(self._whole)], 0), self._highs.getInfo()
         bound = info.mip_dual_bound if self._whole.any() else info.objective_function_value
-        return np.where(self._whole, point.round(), point), bound
+        return np.where(self._whole, point.round(), point), bound * self._unit
 
 
 class Decomposition:

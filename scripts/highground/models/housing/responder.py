@@ -21,7 +21,7 @@ _SMOOTHING = 0.8
 # Journeys per origin: above the first number, the least promising are dropped down to the second.
 _CROWDED, _KEPT = 5, 3
 # Weights of cost against utility, tried in turn until one gives up no utility.
-_THRIFT = (1e-4, 1e-5, 1e-6, 1e-7)
+_THRIFT = (1e-3, 1e-4, 1e-5, 1e-6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +50,8 @@ class Responder:
         self._n_rows, self._n_purchases = supply.purchases.shape
         self._journeys = np.empty((0, 1 + origins.shape[2]), dtype=int)
         self._thrift = 0.0
+        # HiGHS's tolerances are absolute, so it sees utilities of at most 10 whatever their scale.
+        self._unit = origins.utility.max() / 10 or 1.0
         self._highs = highs = new_highs(limits)
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("dual_feasibility_tolerance", _TOLERANCE)
@@ -73,7 +75,7 @@ class Responder:
         best = self.respond(rows, EXACT, limits)
         # A response that is best for value - thrift * cost, and loses no value, is the cheapest of that value.
         for thrift in _THRIFT:
-            self._set_thrift(thrift * self.origins.utility.max())
+            self._set_thrift(thrift * self._unit)
             self._generate(rows, 0, limits, _PRIMAL_SIMPLEX)
             if (thrifty := self._draft()).value >= best.value * (1 - EXACT):
                 break
@@ -96,7 +98,7 @@ class Responder:
                 if cut.surplus + trial @ rows < bound:
                     tightest, bound = cut, cut.surplus + trial @ rows
                 gain = self.origins.value(journeys) - prices[journeys[:, 1:]].sum(axis=1) - tolls
-                found.append(journeys[gain > 5 * _TOLERANCE])
+                found.append(journeys[gain > 5 * _TOLERANCE * self._unit])
             assert tightest is not None
             out_of_time = not limits.remaining_s and len(self._journeys)
             if bound - value <= gap * abs(value) or out_of_time or not len(new := self._unknown(np.vstack(found))):
@@ -120,8 +122,8 @@ class Responder:
         if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
             problem = f"The solver stopped with no plan ({highs.modelStatusToString(status)})"
             raise NoPlanError(f"{problem}. Look for extreme values in the housing costs and utilities.")
-        duals = np.maximum(highs.getSolution().row_dual, 0)
-        return highs.getInfo().objective_function_value, duals[: self._n_rows], duals[self._n_rows :]
+        duals = self._unit * np.maximum(highs.getSolution().row_dual, 0)
+        return self._unit * highs.getInfo().objective_function_value, duals[: self._n_rows], duals[self._n_rows :]
 
     def _prices(self, duals: np.ndarray) -> np.ndarray:
         return duals @ self.supply.homes + self._thrift * self.supply.home_cost
@@ -148,7 +150,7 @@ class Responder:
         if thrift != self._thrift:
             self._thrift = thrift
             worth = np.concatenate([-thrift * self.supply.purchase_cost, self._worth(self._journeys)])
-            self._highs.changeColsCost(len(worth), np.arange(len(worth)), worth)
+            self._highs.changeColsCost(len(worth), np.arange(len(worth)), worth / self._unit)
 
     def _add_journeys(self, journeys: np.ndarray) -> None:
         def marks(positions: np.ndarray, height: int) -> sparse.csc_array:
@@ -157,7 +159,7 @@ class Responder:
 
         homes = self.supply.homes @ marks(journeys[:, 1:], self.supply.homes.shape[1])
         columns = sparse.vstack([homes, marks(journeys[:, :1], len(self.origins.demand))], format="csc")
-        self._add_columns(self._worth(journeys), np.full(len(journeys), np.inf), columns)
+        self._add_columns(self._worth(journeys) / self._unit, np.full(len(journeys), np.inf), columns)
         self._journeys = np.vstack([self._journeys, journeys])
 
     def _add_columns(self, worth: np.ndarray, upper: np.ndarray, columns: sparse.csc_array) -> None:
