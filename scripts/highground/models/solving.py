@@ -32,11 +32,18 @@ class Solution:
     bound: float
 
 
-def solve(model: linopy.Model, limits: Limits, start: dict[str, np.ndarray] | None = None) -> Solution | None:
-    """The best solution within the limits, or None when there is proved to be none. `start` may be partial."""
+def solve(
+    model: linopy.Model, limits: Limits, start: dict[str, np.ndarray] | None = None, heuristics: bool = True
+) -> Solution | None:
+    """The best solution within the limits, or None when there is proved to be none. `start` may be partial.
+
+    HiGHS's heuristics can take most of the time, and are wasted when the start is nearly optimal.
+    """
     if limits.solver != "highs":
         return _solve_with_other(model, limits)
     highs, labels = to_highs(model, limits), model.matrices.vlabels
+    for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
+        highs.setOptionValue(f"mip_heuristic_run_{name}", heuristics)
     if start:
         given = np.concatenate([model.variables[name].labels.to_numpy().ravel() for name in start])
         values = np.concatenate([np.ravel(value) for value in start.values()]).astype(float)

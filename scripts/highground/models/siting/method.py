@@ -60,7 +60,7 @@ def _solve(problem: Problem, limits: Limits, literal: bool) -> Solution | None:
     if not (literal or problem.unlimited or asked.min_people is not None):
         chosen, value = greedy(problem)
         start = {"opened": chosen} if np.isfinite(value) else None
-    return solve(formulate(problem.with_a_link(), tighten=not literal), limits, start)
+    return solve(formulate(problem.with_a_link(), tighten=not literal), limits, start, heuristics=start is None)
 
 
 def why_infeasible(instance: Instance, question: Question) -> str:
