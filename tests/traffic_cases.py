@@ -1,12 +1,22 @@
 """Traffic studies for tests and benchmarks. Origins and shelters are generated, also on the real networks."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
+from highground.assets import EXAMPLE_STUDY
+from highground.examples.files import write_raster
+from highground.examples.region import FLOOD_STAGES_M
+from highground.examples.traffic_town import write_town_files
+from highground.examples.valley import Valley
 from highground.geography.traffic_network import build_traffic_network
 from highground.models.traffic.base_plan import build_traffic_plan
 from highground.models.traffic.instance import Links, Scenario, Trips
 from highground.sources.osm import read_ways
+from highground.study.load import defaults
+from highground.study.schema import Example
+from highground.study.yaml_text import read_yaml
 from support import DATA, Pipeline
 
 # Each network's files, its options, and the Beckmann objective of its published flows.
@@ -62,6 +72,15 @@ def _write_places(folder, random, origins, shelters, scale):
     pd.concat(scenarios).to_csv(folder / "origins.csv", index=False)
     shelters.to_csv(folder / "shelters.csv", index=False)
     return {"origins": "origins.csv", "shelters": "shelters.csv"}
+
+
+def town(folder):
+    """The bundled example's town and its planning flood."""
+    valley = Valley(Example(**defaults()["example"]))
+    write_town_files(valley, folder)
+    depth_m = partial(valley.depth_m, stage_m=FLOOD_STAGES_M["design"])
+    write_raster(folder / "flood.tif", valley, depth_m, valley.settings.pixel_m)
+    return read_yaml(EXAMPLE_STUDY)[0]["traffic"] | {"flood": {"path": "flood.tif", "unit": "m"}}
 
 
 def anaheim(folder, seed=0):

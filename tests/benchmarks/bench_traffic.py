@@ -9,11 +9,9 @@ from pathlib import Path
 from measuring import report, run_command, timed
 
 import traffic_cases as cases
-from highground.assets import EXAMPLE_STUDY
 from highground.models.traffic.equilibrium import Assignment, Precision, compile_loops
 from highground.models.traffic.inputs import Inputs
 from highground.storage.store import Store
-from highground.study.yaml_text import read_yaml
 from support import result, save_study
 
 GAP = 1e-5
@@ -45,10 +43,10 @@ def beside_aequilibrae(folder, peers=(("bfw", 1), ("bfw", 2), ("cfw", 1))):
 
 def _whole_run(folder, what, study, target, goal_s):
     compile_loops()
-    path = save_study(folder, study | {"name": "timed"})
+    path = save_study(folder, study | {"name": target})
     before = sum(os.times()[2:4])
     seconds, megabytes = run_command("run", path, target, "--out", folder, "--cores", 2)
-    solves, runs = result(folder / "timed", "solves"), result(folder / "timed", "traffic_runs").drop_duplicates("run")
+    solves, runs = result(folder / target, "solves"), result(folder / target, "traffic_runs").drop_duplicates("run")
     measured = (
         f"{seconds:.0f} s, {sum(os.times()[2:4]) - before:.0f} s of CPU, {megabytes:.0f} MB; "
         f"solving {solves.seconds.sum():.1f} s; {runs.sets_solved.sum():,} sets "
@@ -58,12 +56,14 @@ def _whole_run(folder, what, study, target, goal_s):
 
 
 def paper_size(folder):
-    example = read_yaml(EXAMPLE_STUDY)[0]
-    _whole_run(folder, "The example's town", {"example": {}, "traffic": example["traffic"]}, "traffic", 30)
+    study = {"traffic": cases.town(folder), "synthetic": True}
+    for target in ("plan", "traffic"):
+        _whole_run(folder, "The example's town", study, target, 30)
 
 
 def kampen(folder):
-    _whole_run(folder, "Kampen at the paper's size", {"traffic": cases.kampen(folder)}, "traffic", 30)
+    for target in ("plan", "traffic"):
+        _whole_run(folder, "Kampen at the paper's size", {"traffic": cases.kampen(folder)}, target, 30)
 
 
 def anaheim(folder):

@@ -1,5 +1,4 @@
 from dataclasses import replace
-from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -10,10 +9,6 @@ from scipy.special import xlogy
 
 import traffic_cases as cases
 from highground.errors import CheckError, NoPlanError
-from highground.examples.files import write_raster
-from highground.examples.region import FLOOD_STAGES_M
-from highground.examples.traffic_town import write_town_files
-from highground.examples.valley import Valley
 from highground.models.proof import Limits
 from highground.models.traffic.base_plan import solve_runs
 from highground.models.traffic.check import check_equilibrium
@@ -24,7 +19,6 @@ from highground.models.traffic.judging import Contest, Judge
 from highground.models.traffic.method import choose_shelters
 from highground.reporting.traffic_figures import draw_traffic
 from highground.study.load import defaults
-from highground.study.schema import Example
 from highground.study.traffic import Search, Traffic
 from support import DATA, needs_data
 
@@ -205,11 +199,7 @@ def test_the_recheck_catches_each_kind_of_fault():
 
 
 def test_the_example_town_has_the_papers_size_and_a_proved_plan(tmp_path):
-    files = {"network": "town_streets.gpkg", "origins": "town_origins.csv", "shelters": "town_shelters.csv"}
-    valley = Valley(Example(**defaults()["example"]))
-    write_town_files(valley, tmp_path)
-    write_raster(tmp_path / "flood.tif", valley, partial(valley.depth_m, stage_m=FLOOD_STAGES_M["design"]), 10)
-    plan = cases.to_plan(tmp_path, files | {"flood": {"path": "flood.tif", "unit": "m"}})
+    plan = cases.to_plan(tmp_path, cases.town(tmp_path))
     assert plan.read("traffic_origins").groupby("scenario").vehicles.agg(["size", "sum"]).T.to_dict("list") == {
         name: [48, total] for name, total in cases.TOTALS.items()
     }

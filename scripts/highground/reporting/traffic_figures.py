@@ -47,7 +47,9 @@ def _label(row: pd.Series) -> str:
 def _heading(row: pd.Series) -> str:
     if not row.open_shelters:
         return "Over traffic.max_saturation" if row.status == "infeasible" else ""
-    return f"{row.scenario}. {_NO_PLAN}" if row.status == "infeasible" else _label(row)
+    if row.status != "infeasible":
+        return _label(row)
+    return f"{row.scenario}. {_NO_PLAN}" + " across scenarios" * (row.run != row.scenario)
 
 
 def _grid(shown: pd.DataFrame) -> tuple[int, int]:

@@ -1,13 +1,12 @@
 """Maps of a road network, with its links' saturation and its shelters' loads."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
@@ -89,7 +88,7 @@ class RoadMap:
         for number, (_, label, colour, width) in enumerate(_CLASSES):
             shapes = self.shapes[loads.link[classes == number]]
             axes.plot([], [], color=colour, linewidth=width, label=label)
-            _lines(axes, shapes, color=colour, linewidth=width * thinner, zorder=3, capstyle="round")
+            _lines(axes, shapes, color=colour, linewidth=width * thinner, zorder=3, solid_capstyle="round")
 
     def origins(self, axes: Axes, origins: pd.DataFrame, largest: float) -> None:
         xy = self.positions.loc[origins.node]
@@ -131,11 +130,12 @@ class RoadMap:
             )
 
 
-def _lines(axes: Axes, shapes: pd.Series, **style: object) -> None:
+def _lines(axes: Axes, shapes: pd.Series, **style: Any) -> None:
+    """As one line with breaks, which draws many times faster than a collection."""
     if len(shapes):
         points, line = shapely.get_coordinates(shapes.to_numpy(), return_index=True)
-        courses = np.split(points, np.flatnonzero(np.diff(line)) + 1)
-        axes.add_collection(LineCollection(courses, rasterized=len(courses) > 300, **style))  # type: ignore[arg-type]
+        broken = np.insert(points, np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0)
+        axes.plot(*broken.T, rasterized=len(shapes) > 2000, **style)
 
 
 def _schematic(nodes: pd.Index, links: pd.DataFrame) -> np.ndarray:
