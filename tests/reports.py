@@ -39,7 +39,7 @@ def awkward_village(folder):
     write_vector(folder / "schools.gpkg", places, name=[FORMULA, SCRIPT, FRENCH, "Remote", "Wet"])
     write_vector(folder / "halls.gpkg", [shapely.box(1600, 260, 1606, 265)], name=["Hall"], code=["h1"])
     halves = [shapely.box(0, 0, 1000, 1000), shapely.box(1000, 0, 2000, 1000)]
-    write_vector(folder / "districts.gpkg", halves, name=["<b>West</b>", "@East"])
+    write_vector(folder / "districts.gpkg", halves, name=["<r>West & Co</r>", "@East"])
     depth = np.zeros((10, 20))
     depth[:, :6] = 1.5
     write_raster(folder / "worse.tif", depth)

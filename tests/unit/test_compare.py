@@ -37,6 +37,7 @@ def compare(capsys):
 
 def test_the_same_study_in_another_folder_has_no_change(first, tmp_path, compare):
     assert compare(first, planned(tmp_path / "moved") / "study.duckdb").count("No change.") == 4
+    assert compare(first, first).count("No change.") == 4
 
 
 def test_inputs_settings_sites_and_indicators_are_compared(first, tmp_path, compare):

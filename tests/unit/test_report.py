@@ -18,16 +18,16 @@ from browsing import chromium, needs_chromium, opened
 from highground.reporting.exports import workbook
 from highground.reporting.figures import Gallery
 from highground.reporting.report.candidates import passed_over
+from highground.reporting.report.page import write_report
 from highground.reporting.report.shelf import Shelf
 from highground.reporting.report.sureness import proof_of
+from highground.reporting.siting_routes import build_siting_routes
 from highground.reporting.wording import number, percent, whole_numbers, whole_table
 from highground.storage.catalogue import catalogue
 from highground.storage.gather import gather
 from highground.storage.store import Store
 from reports import FEW_SWEEPS, FORMULA, FRENCH, SCRIPT, Report, all_of_siting, awkward_village, finished
 from support import CRS, X0, Y0, Pipeline, ready_made, village, write_raster
-
-NO_SWEEPS = {"weights": [], "weight_counts": [], "counts": []}
 
 
 @pytest.fixture(scope="module")
@@ -92,8 +92,8 @@ def test_every_table_and_figure_shows_without_being_named(run):
 def test_the_report_names_no_folder_and_is_the_same_each_time(run):
     first = (run.folder / "report.html").read_text(encoding="utf-8")
     assert str(run.folder) not in first and "schools.gpkg" in first
-    assert (finished(run).folder / "report.html").read_text(encoding="utf-8") == first
-    run.files.pop()
+    run.run(write_report, {"galleries": [run.folder]})
+    assert (run.folder / "report.html").read_text(encoding="utf-8") == first
 
 
 def test_only_settings_that_differ_are_listed_as_set(run):
@@ -212,6 +212,7 @@ def test_the_workbook_has_contents_units_formats_and_no_formula(run):
     columns = {column[3].value: column for column in book["site_risks"].iter_cols()}
     assert {FORMULA, SCRIPT, FRENCH} <= {cell.value for cell in columns["name"]}
     assert columns["cost"][2].value == "dollars" and columns["cost"][4].number_format == '"$"#,##0'
+    assert {row[2] for row in list(book["cell_areas"].values)[4:]} == {"<r>West & Co</r>", "@East"}
     read = pd.read_excel(run.folder / "tables.xlsx", "siting_coverage", header=workbook.HEADER_ROW, engine="openpyxl")
     pd.testing.assert_frame_equal(read, run.read("siting_coverage"), check_dtype=False)
 
@@ -233,9 +234,7 @@ def test_names_stay_text_in_the_csv_files(run, tmp_path):
 
 
 def test_ready_made_tables_get_a_report_with_no_map(tmp_path):
-    study = ready_made(tmp_path)
-    study["siting"]["sweeps"] = NO_SWEEPS
-    report = Report(finished(all_of_siting(tmp_path, study)).folder)
+    report = Report(finished(Pipeline(tmp_path, ready_made(tmp_path)).to_plan()).folder)
     assert "Build 1 shelter for $10" in report.text and "Of 180 people in need, 100 (55.6%)" in report.text
     # s1 takes 60 people at a gain of 0.9 and 40 at 0.4, and its own risk costs 20.
     assert "It could remove at most 50.0 points of risk, after 20.0 are lost to its own flood risk." in report.text
@@ -246,8 +245,8 @@ def test_ready_made_tables_get_a_report_with_no_map(tmp_path):
 
 @needs_chromium
 def test_an_empty_plan_says_why(tmp_path, browser):
-    study = village(tmp_path) | {"shelters": {"budget": 5}, "siting": {"sweeps": NO_SWEEPS}}
-    finished(all_of_siting(tmp_path, study))
+    run = Pipeline(tmp_path, village(tmp_path) | {"shelters": {"budget": 5}}).to_plan()
+    finished(run.run(build_siting_routes, run.flood_options()))
     with opened(browser, tmp_path / "report.html") as page:
         assert page.locator(".headline").inner_text().startswith("Build no shelter: the budget of $5 is below")
         assert "costs more than the whole budget" in page.locator("#siting").inner_text()

@@ -51,7 +51,8 @@ def joined(words: Iterable[str], most: int = 6) -> str:
 
 def decimals_for(values: pd.Series, unit: str = "") -> int:
     """One number of decimals for a whole column."""
-    sizes = values.dropna().astype(float).abs()
+    sizes = np.abs(values.to_numpy(float, na_value=np.nan))
+    sizes = sizes[~np.isnan(sizes)]
     if unit == "degrees":
         return 5
     if (sizes % 1 == 0).all():
@@ -60,7 +61,7 @@ def decimals_for(values: pd.Series, unit: str = "") -> int:
     return next((fewer for fewer in range(1, most) if (sizes.round(fewer) == sizes).all()), most)
 
 
-def _decimals_worth_showing(sizes: pd.Series, unit: str) -> int:
+def _decimals_worth_showing(sizes: np.ndarray, unit: str) -> int:
     largest = sizes.max()
     if unit == "%" and largest >= 1:
         return 1

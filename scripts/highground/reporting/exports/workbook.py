@@ -1,7 +1,7 @@
 """tables.xlsx: a contents sheet, then one sheet per table with its units and number formats."""
 
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,8 @@ _LONGEST_TEXT = 32_767
 
 def write_workbook(path: Path, tables: Store, study: str, warning: str) -> None:
     exported = [table for table in catalogue().values() if table.export and table.name in tables]
-    exported.sort(key=lambda table: (*MODELS, table.group, "general").index(table.group) + (table.group == "general"))
+    # The models' tables come first, and the record of the run last.
+    exported.sort(key=lambda table: (table.group == "general", (*MODELS, table.group).index(table.group)))
     with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent}) as book:
         # A fixed date keeps the file the same from run to run.
         book.set_properties({"title": study, "comments": warning, "created": datetime(2000, 1, 1)})
@@ -90,7 +91,7 @@ def _table_sheet(sheet: Any, style: Any, table: Table, rows: pd.DataFrame, warni
         # Each type has its own writer: the general one would take text for a formula or a link.
         if column.type == "text":
             rows[name] = rows[name].astype("str").str.slice(0, _LONGEST_TEXT)
-            writers.append((sheet.write_string, style(num_format="@")))
+            writers.append((partial(_write_text, sheet), style(num_format="@")))
         elif column.type == "boolean":
             writers.append((sheet.write_boolean, None))
         else:
@@ -104,6 +105,14 @@ def _table_sheet(sheet: Any, style: Any, table: Table, rows: pd.DataFrame, warni
             if value is not None:
                 write(row, index, value, look)
     sheet.autofilter(HEADER_ROW, 0, HEADER_ROW + len(rows), len(writers) - 1)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, look: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # xlsxwriter would pass this on as XML.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], look)
+    else:
+        sheet.write_string(row, column, text, look)
 
 
 def _number_format(column: Column, values: pd.Series) -> str:
