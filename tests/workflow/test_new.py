@@ -11,7 +11,7 @@ from highground.cli.main import main
 from highground.study.downloads import requests_in
 from highground.study.load import load_study
 from mock_sources import DISTRICT, REGISTRATIONS, MockSources, geojson, openfema_pages, stock
-from support import highground, result, save_study, write_vector
+from support import highground, ready_made, result, save_study, write_vector
 
 
 @pytest.fixture
@@ -129,3 +129,13 @@ def test_overpass_gives_the_same_roads_and_sites_as_an_extract(tmp_path, mock, c
         assert main(["check", str(study), "--download"]) == 0
         found.append([line for line in capsys.readouterr().out.splitlines() if line.startswith("    ")])
     assert found[0] == found[1] and "2 sites in the region" in found[0][-1]
+
+
+def test_a_file_that_leaves_the_cache_is_fetched_again(tmp_path, mock):
+    study = ready_made(tmp_path) | {"downloads": {"cache": "cache"}}
+    study["tables"]["cells"] = f"{mock.url}/cells.csv"
+    for content in (b"first", b"second"):
+        mock.files["/cells.csv"] = content
+        highground("run", save_study(tmp_path, study), "downloads", cwd=tmp_path)
+        assert result(tmp_path / "results" / "mine", "downloads")["bytes"].tolist() == [len(content)]
+        shutil.rmtree(tmp_path / "cache")

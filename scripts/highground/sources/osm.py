@@ -27,6 +27,8 @@ _NO_LOCATION = 2**31 - 1
 # A way may cross the box between two nodes that lie outside it.
 _MARGIN_DEGREES = 0.02
 _BATCH_BYTES = 4_000_000
+# A block holds some 8,000 nodes, however well they pack.
+_BATCH_BLOCKS = 50
 _BATCH_NODES = 200_000
 
 
@@ -131,9 +133,9 @@ def _node_batches(path: str) -> Iterator[np.ndarray]:
     with Path(path).open("rb") as stream:
         blocks = pbf_blocks(stream)
         header, batch = next(blocks, b""), bytearray()
-        for block in blocks:
+        for count, block in enumerate(blocks, start=1):
             batch += block
-            if len(batch) >= _BATCH_BYTES:
+            if len(batch) >= _BATCH_BYTES or count % _BATCH_BLOCKS == 0:
                 yield from _pbf_nodes(header + batch)
                 batch.clear()
         yield from _pbf_nodes(header + batch)

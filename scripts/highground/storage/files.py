@@ -36,3 +36,11 @@ def built_on_scratch(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as partial:
         partial.write_text(text, encoding="utf-8")
+
+
+def drop_broken_links(folder: Path) -> None:
+    """If any link in the folder leads nowhere, removes them all, since they are the parts of one layer."""
+    links = [path for path in folder.glob("*") if path.is_symlink()]
+    if not all(link.exists() for link in links):
+        for link in links:
+            link.unlink(missing_ok=True)
