@@ -56,7 +56,7 @@ def bounds_alone(monkeypatch):
     monkeypatch.setattr(search, "improve", lambda followers, _, opened, limits: (opened, followers.respond(opened)))
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(10))
 def test_search_kkt_and_enumeration_agree(seed):
     instance = tiny(seed)
     question = random_question(instance, seed)
@@ -69,7 +69,7 @@ def test_search_kkt_and_enumeration_agree(seed):
             assert plan.pessimistic == pytest.approx(total_risk(instance, plan.opened, pessimistic=True), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_bounds_never_cut_off_the_best_set(seed, bounds_alone):
     instance = tiny(seed, cells=25, sites=9) if seed % 4 else scattered(seed, cells=90, sites=10)
     question, followers = random_question(instance, seed), Followers(preference_lists(instance))

@@ -112,7 +112,9 @@ def test_the_experiments_agree_with_the_base_plan(swept):
 
 
 def test_a_balanced_budget_caps_each_area(tmp_path):
-    study = flooded_village(tmp_path, site_flood_limits=[], sweeps={"counts": [], "warning_peaks": []})
+    study = flooded_village(
+        tmp_path, site_flood_limits=[], sweeps={"counts": [], "warning_peaks": [], "thresholds_km": []}
+    )
     run = planned(tmp_path, study | {"shelters": {"budget": 1120000, "area_m2": 30}}).run(run_experiments)
     assert set(run.read("behaviour_shelters", run="base").name) == {"Middle", "Wet"}
     assert len({"Middle", "Wet"} & set(run.read("behaviour_shelters", run="balanced_half").name)) == 1

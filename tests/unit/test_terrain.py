@@ -36,14 +36,11 @@ def test_height_slope_and_streams_of_a_valley(tmp_path, pixel, unit, metres):
     north = cells[cells.y % 1000 == 750]
     assert north.elevation_m.to_numpy() == pytest.approx([147.5, 142.5, 137.5, 132.5], abs=0.3)
     assert north.slope_degrees.to_numpy() == pytest.approx(np.degrees(np.arctan(np.hypot(0.1, 0.01))), rel=0.02)
-    # Water leaves the map from its outermost pixels, so the stream has drained 1 km2 by x = 1000 m and a few pixels.
+    # Water runs to the lowest neighbour, here diagonally, so by x the stream has drained x - (0.75² + 0.25²) / 2 km2.
     south = cells[cells.y % 1000 == 250].stream_distance_m.to_numpy()
-    assert (
-        750 <= south[0] <= 750 + 4 * max(pixel, 30)
-        and south[-1] < 30
-        and north.stream_distance_m.iloc[-1] == pytest.approx(500, abs=30)
-    )
-    assert cells.flood_evolution_index.idxmax() == cells.elevation_m.idxmin()
+    assert south[0] == pytest.approx(1312 - 250, abs=50) and south[-1] < 30
+    assert north.stream_distance_m.iloc[-1] == pytest.approx(500, abs=30)
+    assert cells.flood_evolution_index[cells.elevation_m.idxmin()] == cells.flood_evolution_index.max() > 9
     assert any("lacks precipitation, land cover" in notice for notice in notices)
 
 
