@@ -3,7 +3,9 @@
 import pytest
 
 from browsing import chromium, needs_chromium, opened
-from support import highground, result
+from highground.assets import EXAMPLE_STUDY
+from highground.study.yaml_text import read_yaml
+from support import highground, result, save_study, would_run
 
 
 @pytest.fixture(scope="module")
@@ -50,3 +52,11 @@ def test_the_report_opens_offline_with_every_model_and_figure(example):
                 page.locator("#map-series").select_option(series)
                 assert f"builds {page.locator('.shelter').count()} shelter" in page.locator("#map-run").inner_text()
     assert (example / "plan.gpkg").exists() and (example / "tables.xlsx").exists()
+
+
+def test_a_new_flood_map_leaves_housing_alone(example):
+    study = read_yaml(EXAMPLE_STUDY)[0]
+    study["region"]["floods"]["design"]["path"] = "flood_extreme.tif"
+    redone = would_run(save_study(example.parents[1], study), cwd=example.parents[1])
+    assert {"grid", "walks", "siting_plan", "behaviour_plan", "backup_plan", "report"} <= redone.keys()
+    assert not [stage for stage in redone if stage.startswith(("housing", "cells", "network", "grid_2", "walks_2"))]
