@@ -1,7 +1,5 @@
 """The `siting_figures` stage: the thesis's Figures 1.2 to 1.8 for this study, the plan and the sweeps."""
 
-import textwrap
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from highground.geography.squares import squares
 from highground.reporting.figures import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION, Gallery
-from highground.reporting.maps import Atlas, draw_outlines, legend_below
+from highground.reporting.maps import Atlas, draw_outlines, legend_below, number_places
 from highground.storage.store import Store
 from highground.study.region import HazardClasses, Walking
 from highground.workflow.job import Job
@@ -140,12 +138,7 @@ def _plan_maps(gallery: Gallery, atlas: Atlas) -> None:
     with gallery.figure("siting_plan", "Where to build", (width, height + 0.1 * len(named))) as figure:
         axes = figure.subplots()
         _draw_plan(axes, atlas, "base", bar=True)
-        halo = {"boxstyle": "round,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
-        for number, (name, x, y) in enumerate(named[["name", "x", "y"]].to_numpy(), start=1):
-            offset = (5, 5) if number % 2 else (-5, -12)
-            align = "left" if number % 2 else "right"
-            axes.annotate(str(number), (x, y), offset, textcoords="offset points", ha=align, bbox=halo, zorder=6)
-            axes.plot([], [], " ", label=f"{number}  {textwrap.shorten(name, 48, placeholder=' ...')}")
+        number_places(axes, named)
         legend_below(figure, 2)
     with gallery.figure("siting_comparison", "A chosen list of sites beside the optimum", atlas.size(2)) as figure:
         plans = atlas.tables.read("siting_comparison")
