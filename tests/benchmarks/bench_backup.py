@@ -3,6 +3,7 @@
 Name cases to run only those: `bench_backup.py tight_capacity scarce_buses`.
 """
 
+import os
 import sys
 import tempfile
 import time
@@ -23,15 +24,20 @@ from support import DATA, Pipeline, result, save_study
 JAKARTA = DATA.parent / "studies" / "jakarta.yaml"
 
 
+def _cpu_s():
+    return os.times().children_user + os.times().children_system
+
+
 def _whole_command(folder, name, most_s, most_gap, **case):
     for seed in (1, 2, 3):
         study = save_study(folder, write_strips(folder, seed, "high", **case))
+        before = _cpu_s()
         seconds, megabytes = run_command("run", study, "plan", "--out", folder / str(seed))
         base = result(folder / str(seed) / "strips", "backup_runs").iloc[0]
         gaps = f"gaps {base.distance_gap:.1e} and {base.cost_gap:.1e}"
         report(
             f"{name}, seed {seed}: {base.distance_km:,.1f} person-km, M {base.cost_per_person:.3f}",
-            f"{seconds:.0f} s ({base.seconds:.0f} s solving), {megabytes:.0f} MB, {gaps}",
+            f"{seconds:.0f} s ({_cpu_s() - before:.0f} s of CPU), {megabytes:.0f} MB, {gaps}",
             f"{most_s} s, 2 GB, {most_gap:g} and 0.01",
             seconds <= most_s and megabytes <= 2000 and base.distance_gap <= most_gap and base.cost_gap <= 0.01,
         )
@@ -51,7 +57,7 @@ def scarce_buses(folder):
 
 def _beside_literal(folder, size):
     """CPU time, so that a busy machine does not flatter either side."""
-    run = Pipeline(folder, write_strips(folder, 1, size) | {"solver": {"time_limit_s": 1800}}).run(build_inputs)
+    run = Pipeline(folder, write_strips(folder, 1, size)).run(build_inputs)
     with Store(run.files) as tables:
         job = Job(run.study, tables)
         instance, fast = read_instance(job), Solver.of(job)
@@ -61,7 +67,8 @@ def _beside_literal(folder, size):
         outcomes.append(solver.solve(instance))
         seconds.append(time.process_time() - started)
         words = (
-            f"{p.objective:,.4f} ({p.status}, gap {p.gap:.1e})" for p in (outcomes[-1].distance, outcomes[-1].cost)
+            f"{p.objective:,.4f} ({p.status}, gap {p.gap or 0:.1e}, {p.seconds:.0f} s)"
+            for p in (outcomes[-1].distance, outcomes[-1].cost)
         )
         report(f"{size}, {'literal' if solver.literal else 'fast'}: {' and '.join(words)}", f"{seconds[-1]:.1f} s")
     ours, theirs = ([outcome.distance.objective, outcome.cost.objective] for outcome in outcomes)
@@ -94,10 +101,14 @@ def jakarta(folder):
         return
     study = load_study(JAKARTA).model_dump(mode="json", exclude_none=True)
     study["backup"] = {"from_region": {"jurisdictions": "city", "failure_depth_m": 0.5}}
+    before = _cpu_s()
     seconds, megabytes = run_command("run", save_study(folder, study), "backup", "--out", folder)
     statuses = result(folder / "jakarta", "solves", model="backup").status.value_counts().to_dict()
     report(
-        f"Jakarta, raw files to `backup`: {statuses}", f"{seconds:.0f} s, {megabytes:.0f} MB", "1200 s", seconds <= 1200
+        f"Jakarta, raw files to `backup`: {statuses}",
+        f"{seconds:.0f} s ({_cpu_s() - before:.0f} s of CPU), {megabytes:.0f} MB",
+        "1200 s",
+        seconds <= 1200,
     )
 
 
