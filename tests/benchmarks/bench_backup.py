@@ -14,6 +14,7 @@ import numpy as np
 from measuring import report, run_command
 
 from backup_cases import write_strips
+from highground.errors import NoPlanError
 from highground.models.backup.inputs import build_inputs
 from highground.models.backup.runs import Solver, read_instance
 from highground.storage.store import Store
@@ -64,7 +65,11 @@ def _beside_literal(folder, size):
     outcomes, seconds = [], []
     for solver in (fast, replace(fast, literal=True)):
         started = time.process_time()
-        outcomes.append(solver.solve(instance))
+        try:
+            outcomes.append(solver.solve(instance))
+        except NoPlanError as error:
+            report(f"{size}: {error}", f"{time.process_time() - started:.0f} s", "the same optimum", False)
+            return
         seconds.append(time.process_time() - started)
         words = (
             f"{p.objective:,.4f} ({p.status}, gap {p.gap or 0:.1e}, {p.seconds:.0f} s)"

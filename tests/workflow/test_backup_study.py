@@ -168,7 +168,7 @@ def test_distances_follow_the_roads_when_a_layer_is_named(tmp_path):
     assert km[[(0, 0), (0, 1), (0, 2), (2, 1), (4, 2)]].tolist() == pytest.approx([9, 5, 2.02, 4, 0], abs=1e-3)
 
 
-def flood_study(folder, **backup):
+def flood_study(folder, share_in_need=0.5, **backup):
     """The village, with two districts, a second and wider flood, and two existing shelters."""
     study = village(folder)
     write_raster(folder / "wide.tif", np.tile([1.0] * 10 + [0.3] * 10, (10, 1)))
@@ -177,7 +177,7 @@ def flood_study(folder, **backup):
     study["region"]["floods"]["wide"] = {"path": "wide.tif", "unit": "m"}
     study["region"]["admin_levels"] = {"district": {"path": "districts.gpkg", "name_column": "name"}}
     study["region"]["existing"] = {"path": "halls.gpkg", "id_column": "id", "capacity_column": "places"}
-    study |= {"risk": {"share_in_need": 0.5}, "siting": {"flood_probabilities": {"design": 0.8, "wide": 0.2}}}
+    study |= {"risk": {"share_in_need": share_in_need}, "siting": {"flood_probabilities": {"design": 0.8, "wide": 0.2}}}
     run = Pipeline(folder, study | {"backup": backup}).to_plan().run(build_areas)
     run.run(build_grid, run.flood_options("wide")).run(build_depths, run.flood_options("wide"))
     return run.run(build_inputs, {"floods": ["design", "wide"]}).run(build_plan, {"from_region": True})
@@ -197,6 +197,17 @@ def test_a_flood_study_needs_no_further_files(tmp_path):
     run.run(run_experiments, {"from_region": True}).run(build_backup_tables)
     west = run.read("backup_cooperation", jurisdiction="West").set_index("mode")
     assert west.people_placed_change.to_dict() == {"total": 25, "partial": 25, "none": 0}
+
+
+@pytest.mark.parametrize(
+    ("share_in_need", "depth_m", "words"),
+    [(0, 0.5, "nobody in need lives on flooded land"), (0.5, 0.1, "60 of 60 people in need have no place")],
+)
+def test_a_flood_study_in_which_nobody_is_placed_still_ends(tmp_path, share_in_need, depth_m, words):
+    run = flood_study(tmp_path, share_in_need, from_region={"failure_depth_m": depth_m}, sweeps={"own_shares": []})
+    assert words in "\n".join(run.read("summary", model="backup").text)
+    run.run(run_experiments, {"from_region": True}).run(build_backup_tables)
+    assert set(run.read("backup_runs").people_placed) == {0}
 
 
 @needs_data

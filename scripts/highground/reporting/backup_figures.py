@@ -24,6 +24,9 @@ def draw_backup(job: Job) -> None:
     if job.options.get("generated"):
         gallery = Gallery(gallery.folder, synthetic=True)
     _flows(gallery, job.tables, job.options.get("level"))
+    if not job.tables.read("backup_runs", run="base").people_placed[0]:
+        # There is no distance per person to compare.
+        return
     _uncertainty(gallery, job.tables.read("backup_uncertainty").set_index("measure"))
     _cooperation(gallery, job.tables.read("backup_cooperation"))
     _own_share(gallery, job.tables.read("backup_own_share"))
@@ -51,7 +54,8 @@ def _flows(gallery: Gallery, tables: Store, level: str | None) -> None:
 
     def points(axes: Axes, rows: pd.DataFrame, size: float, marker: str, colour: str, label: str) -> None:
         if len(rows):
-            axes.scatter(*xy(rows).T, size * scale, colour, marker=marker, linewidths=0, label=label, zorder=4)
+            x, y = xy(rows).T
+            axes.scatter(x, y, size * scale, colour, marker=marker, linewidths=0, label=label, zorder=4)
 
     scale = float(np.clip(np.sqrt(60 / len(shelters)), 0.2, 1))
     borders = shapely.from_wkt(tables.read("areas", level=level).outline if level else [])

@@ -30,7 +30,7 @@ def _with_short_rides(outcome: Outcome, solver: Solver) -> Outcome:
         return outcome
     data, rides = plan.instance, plan.transfers
     settled = replace(data.after_walks(plan, only_its_shelters=True), budget=np.full(len(data.buses), np.inf))
-    for scenario in np.flatnonzero(data.probability == 0):
+    for scenario in np.flatnonzero(data.probability == 0).tolist():
         if alone := replace(solver, tolerance=0).solve(settled.given(scenario)).plan:
             rides = pd.concat([rides[rides.scenario != scenario], alone.transfers.assign(scenario=scenario)])
     tidy = Plan.of_tables(data, plan.assignments, rides)

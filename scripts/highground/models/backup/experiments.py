@@ -29,7 +29,7 @@ def run_experiments(job: Job) -> Frames:
         partial(lab.coordination, 1 in sweeps.own_shares),
         lab.expected_value,
         *(partial(lab.own_share, share) for share in sorted(set(sweeps.own_shares) - {1})),
-        *(partial(lab.wait_and_see, scenario) for scenario in np.flatnonzero(instance.probability)),
+        *(partial(lab.wait_and_see, scenario) for scenario in np.flatnonzero(instance.probability).tolist()),
     ]
     # Tasks of one kind take about as long, so they are dealt out in turn.
     mine, runs = tasks[job.part :: job.parts], []

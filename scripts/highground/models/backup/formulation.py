@@ -63,7 +63,7 @@ class Formulation:
             model.add_constraints(sum_by(buses, data.failure_fleet[failure], fleets) <= fleet, name="(8) fleet")
             model.add_constraints(y <= along(rides, data.capacity[origin]), name="(9) most transferred")
         elif data.fails.any():
-            failing = np.flatnonzero(data.fails.any(axis=0)[shelter])
+            failing = np.flatnonzero(np.isin(shelter, data.failure_shelter))
             model.add_constraints(pick(x, failing, axis("failing", len(failing))) == 0, name="(6) transfer")
 
         each = pick(worst, np.zeros(len(jurisdictions), dtype=int), jurisdictions)

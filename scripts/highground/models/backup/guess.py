@@ -25,7 +25,8 @@ def likely_arcs(data: Instance) -> Arcs:
     # Each is exp(-price / scale): of a place in a scenario, of crossing a border, and of being left out.
     room, border, leave, last = usable * 1.0, np.ones(len(members)), float(bool(data.left_out)), _SCALES[0]
     for scale in _SCALES:
-        room, border, leave = (np.maximum(np.power(old, last / scale), _TINY) for old in (room, border, leave))
+        room, border = (np.maximum(old ** (last / scale), _TINY) for old in (room, border))
+        leave = max(leave ** (last / scale), _TINY)
         walk, ride = (np.exp(-km / (scale * longest)) for km in (data.km, data.between_km[frail]))
         last = scale
         if not data.transfers_cross_borders:

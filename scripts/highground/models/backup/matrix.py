@@ -15,14 +15,16 @@ Entries = tuple[ArrayLike, ArrayLike, ArrayLike]
 def add_rows(highs: highspy.Highs, count: int, lower: ArrayLike, upper: ArrayLike, *entries: Entries) -> np.ndarray:
     """Adds rows and returns their numbers. Each of `entries` is (which new row, column, value)."""
     first = highs.getNumRow()
-    highs.addRows(count, *_filled(count, lower, upper), *_compressed(count, entries))
+    lows, ups = _filled(count, lower, upper)
+    highs.addRows(count, lows, ups, *_compressed(count, entries))
     return np.arange(first, first + count, dtype=np.int32)
 
 
 def add_columns(highs: highspy.Highs, count: int, cost: ArrayLike, upper: ArrayLike, *entries: Entries) -> np.ndarray:
     """Adds columns that start at 0 and returns their numbers. Each of `entries` is (which new column, row, value)."""
     first = highs.getNumCol()
-    highs.addCols(count, *_filled(count, cost, 0, upper), *_compressed(count, entries))
+    costs, lows, ups = _filled(count, cost, 0, upper)
+    highs.addCols(count, costs, lows, ups, *_compressed(count, entries))
     return np.arange(first, first + count, dtype=np.int32)
 
 

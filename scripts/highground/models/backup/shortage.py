@@ -108,7 +108,7 @@ def _too_few_within_reach(relaxation: Relaxation, missing: int) -> str:
     no_way = np.isinf(np.where(data.capacity > 0, data.transfer_km, np.inf)).all(axis=1)
     has_places = data.capacity[data.failure_shelter] > 0
     scenario, start, _ = data.closures.T
-    closed = np.isin(np.arange(len(no_way)), data.failure_at[scenario, start])
+    closed = np.isin(np.arange(len(has_places)), data.failure_at[scenario, start])
     for blamed, how in (
         (no_way & has_places, "has no open road to a surviving shelter that it may use"),
         (closed & has_places & (duals[relaxation.emptying] > WHOLE), "has too few places behind its open roads"),
@@ -135,7 +135,7 @@ def _too_few_buses(data: Instance, limits: Limits) -> str:
     if plan:
         more, rides = np.rint(program.values[program.more_buses]), plan.transfers
         fleet = data.failure_fleet[data.failure_at[rides.scenario, rides.shelter]]
-        needed = np.bincount(fleet, rides.buses, len(data.fleet_in))
+        needed = np.bincount(fleet, rides.buses, len(data.fleet_in)).astype(float)
         total = _missing(more.sum(), "bus", "buses")
         total = total if least > more.sum() - 1 + 1e-4 else f"up to {total}"
     else:
