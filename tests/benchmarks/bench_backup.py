@@ -56,9 +56,9 @@ def scarce_buses(folder):
     _whole_command(folder, "High, 110 buses", 120, 0.01, buses=110)
 
 
-def _beside_literal(folder, size):
+def _beside_literal(folder, size, limit_s):
     """CPU time, so that a busy machine does not flatter either side."""
-    run = Pipeline(folder, write_strips(folder, 1, size)).run(build_inputs)
+    run = Pipeline(folder, write_strips(folder, 1, size) | {"solver": {"time_limit_s": limit_s}}).run(build_inputs)
     with Store(run.files) as tables:
         job = Job(run.study, tables)
         instance, fast = read_instance(job), Solver.of(job)
@@ -82,11 +82,11 @@ def _beside_literal(folder, size):
 
 
 def literal_low(folder):
-    _beside_literal(folder, "low")
+    _beside_literal(folder, "low", 60)
 
 
 def literal_medium(folder):
-    _beside_literal(folder, "medium")
+    _beside_literal(folder, "medium", 150)
 
 
 def paper_tables(folder):
