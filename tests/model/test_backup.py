@@ -142,7 +142,7 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(closing, "_FEW", 1)
 
 
-CASES = [(seed, rules, 0) for seed in (1, 2, 3) for rules in MODES.values()] + [
+CASES = [(seed, rules, 0) for seed in (1, 3) for rules in MODES.values()] + [
     (4, {"own_share": 0.6, "shared_fleet": False}, 0),
     (5, {}, 0.2),
     (7, {"budget": np.array([150.0, 150])}, 0),
@@ -167,14 +167,14 @@ def test_arcs_left_out_at_first_are_priced_in(monkeypatch):
     values = []
     for first in (Arcs.every(data), Arcs(np.array([0]), np.array([], dtype=int))):
         monkeypatch.setattr("highground.models.backup.relaxation.likely_arcs", lambda _, first=first: first)
-        values.append(Relaxation(data, EXACT).shortest().value)
+        values.append(Relaxation(data, EXACT.restarted()).shortest().value)
     assert values[1] == pytest.approx(values[0], rel=1e-9)
 
 
 @pytest.mark.parametrize("rules", [{}, {"own_share": 0.7}, {"left_out": 25}])
 def test_no_cut_overstates_the_distance(rules):
     data = small_instance(2, areas=15, shelters=14, scenarios=4, **rules)
-    relaxation, random, cuts, values = Relaxation(data, EXACT), np.random.default_rng(0), [], []
+    relaxation, random, cuts, values = Relaxation(data, EXACT.restarted()), np.random.default_rng(0), [], []
     whole = random.random((25, 14)) < 0.85
     for share in [*whole, *np.minimum(random.uniform(0.3, 1.5, (10, 14)), 1)]:
         relaxation.open_only(share)

@@ -118,6 +118,7 @@ def _cooperation(gallery: Gallery, rows: pd.DataFrame) -> None:
                 at = np.arange(len(names)) + 0.27 * (step - 1)
                 axes.barh(at, values.reindex(names).fillna(0), 0.27, color=colour, label=words)
             axes.set(xlabel=label, xlim=(0, None))
+            axes.locator_params(axis="x", nbins=5)
         panels[0].set_yticks(range(len(names)), [textwrap.shorten(name, 40, placeholder=" ...") for name in names])
         panels[0].set(yinverted=True)
         legend_below(figure)
@@ -142,7 +143,7 @@ def _own_share(gallery: Gallery, rows: pd.DataFrame) -> None:
 def _trade_off(gallery: Gallery, rows: pd.DataFrame) -> None:
     with gallery.figure("backup_trade_off", "Distance against cost", (6.5, 4)) as figure:
         axes = figure.subplots()
-        axes.plot(rows.km_per_person, rows.cost_per_person, "o", label="Best plan found")
+        axes.plot(rows.km_per_person, rows.cost_per_person, "o", label="Best plan found", clip_on=False)
         bound = rows.cost_per_person * (1 - rows.cost_gap)
         if (rows.cost_gap > 1e-3).any():
             axes.vlines(rows.km_per_person, bound, rows.cost_per_person, GREY, label="Range of the optimum")

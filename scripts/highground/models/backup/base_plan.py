@@ -122,6 +122,12 @@ def _summary(outcome: Outcome, frames: Frames, from_region: bool) -> list[str]:
         )
     else:
         lines.append("Nobody is sent to a shelter that fails, so no bus is needed.")
+    doomed = plan.assignments[plan.instance.fails[:, plan.assignments.shelter].all(axis=0)]
+    if len(doomed):
+        lines.append(
+            f"{doomed.people.sum():,} people go first to a shelter that fails in every scenario "
+            f"({doomed.shelter.nunique():,} of those open). Treat such a shelter as a bus stop, not as a refuge."
+        )
     for what, proof in (("Distance", outcome.distance), ("Highest cost per person", outcome.cost)):
         lines.append(f"{what}: {proof.in_words()}" + (f" Note that {proof.reason}." if proof.reason else ""))
     return lines
