@@ -1,6 +1,6 @@
 """Shelter choice under congestion."""
 
-from highground.study.load import defaults
+from highground.study.closures import closure_options
 
 if study.traffic:
     traffic = study.traffic
@@ -18,10 +18,7 @@ if study.traffic:
         "traffic_network",
         "Reading the road network and placing the traffic on it",
         settings=[f"traffic.{key}" for key in (*TRAFFIC_FILES, *TRAFFIC_ROADS)],
-        options={
-            "flood": next(iter(study.region.floods.values())) if study.region and not traffic.flood else None,
-            "max_depth_m": study.region.max_depth_m if study.region else defaults()["region"]["max_depth_m"],
-        },
+        options=closure_options(study),
     )
     stage(
         "traffic_plan",

@@ -14,6 +14,7 @@ from highground.geography.traffic_network import build_traffic_network
 from highground.models.traffic.base_plan import build_traffic_plan
 from highground.models.traffic.instance import Links, Scenario, Trips
 from highground.sources.osm import read_ways
+from highground.study.closures import closure_options
 from highground.study.load import defaults
 from highground.study.schema import Example
 from highground.study.yaml_text import read_yaml
@@ -28,9 +29,9 @@ PUBLISHED = {
 TOTALS = {"day": 1300, "night": 2200, "weekend": 2200, "holiday": 4000}
 
 
-def to_network(folder, traffic, flood=None, **study):
+def to_network(folder, traffic, **study):
     pipeline = Pipeline(folder, {"name": "roads", "traffic": traffic, **study})
-    return pipeline.run(build_traffic_network, {"flood": flood, "max_depth_m": 50})
+    return pipeline.run(build_traffic_network, closure_options(pipeline.study))
 
 
 def to_plan(folder, traffic, **study):

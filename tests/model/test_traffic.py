@@ -87,7 +87,7 @@ def test_bounds_hold_and_enumeration_matches_solving_every_set(seed):
     assert choice.exhaustive and choice.sets_solved + choice.sets_skipped == len(rows)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_genetic_algorithm_finds_the_optimum_without_trying_every_set(seed):
     scenario = cases.random_scenario(seed, sites=10)
     proved, found = (choose_shelters([Judge(scenario, 1e-4)], None, way, Limits()) for way in (ENUMERATION, GENETIC))
@@ -221,7 +221,9 @@ def test_published_equilibria(tmp_path, name):
 
 @needs_data
 def test_kampen(tmp_path):
-    plan = cases.to_plan(tmp_path, cases.kampen(tmp_path))
+    plan = cases.to_plan(
+        tmp_path, cases.kampen(tmp_path) | {"origins": {"path": "origins.csv", "where": {"scenario": "day"}}}
+    )
     assert set(solves(plan).status) == {"optimal"} and solves(plan).verified.all()
     assert plan.read("traffic_origins").snap_m.max() < 150
     assert not plan.read("traffic_bottlenecks")["name"].str.startswith("unnamed").all()

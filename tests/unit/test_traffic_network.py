@@ -107,6 +107,16 @@ def test_deep_water_closes_roads_but_not_bridges(tmp_path, bridge, depth_cm, lim
     assert cases.to_network(tmp_path, study).read("traffic_links").closed.tolist() == [closed, closed, False, False]
 
 
+def test_the_regions_planning_flood_closes_roads(tmp_path):
+    study = flooded_study(tmp_path, "no")
+    region = {
+        "boundary": "b.gpkg",
+        "population": {"path": "p.tif", "unit": "people"},
+        "floods": {"a": study.pop("flood")},
+    }
+    assert cases.to_network(tmp_path, study, region=region).read("traffic_network").closed_links[0] == 2
+
+
 def test_nobody_is_snapped_across_the_water(tmp_path):
     with pytest.raises(InputError, match="origins.csv, line 2: .* reaches no shelter, because the flood"):
         cases.to_network(tmp_path, flooded_study(tmp_path, "no", detour=False))
