@@ -122,6 +122,8 @@ def test_a_click_on_a_shelter_shows_the_numbers_of_the_database(run, browser):
 
         # The existing hall is a dot on the canvas, 1,603 m east and 262 m north of the grid's corner.
         spot = page.evaluate("map.latLngToContainerPoint([262, 1603])")
+        page.locator("#map-view").hover(position=spot)
+        assert page.locator(".leaflet-tooltip").last.inner_text() == "Hall"
         page.locator("#map-view").click(position=spot)
         assert panel.locator("h3").inner_text() == "Hall" and "10 of 10 places" in panel.inner_text()
         page.locator("#map-view").click(position=page.evaluate("map.latLngToContainerPoint([900, 100])"))

@@ -40,9 +40,14 @@ const DOT_STYLES = {
 const dotRadius = () => (crowded ? Math.min(5, Math.max(1.2, 120 * 2 ** map.getZoom())) : 4.5);
 map.on("zoomend", () => crowded && Object.values(dots).flat().forEach((dot) => dot.setRadius(dotRadius())));
 data.sites.forEach((site, index) => {
-  const dot = L.circleMarker(place(index), { ...DOT_STYLES[site.kind], radius: dotRadius(), bubblingMouseEvents: false });
-  dots[site.kind].push(dot.bindTooltip(() => element("span", "", site.name)).on("click", () => selectSite(index)));
+  dots[site.kind].push(L.circleMarker(place(index), { ...DOT_STYLES[site.kind], radius: dotRadius(), bubblingMouseEvents: false, index }));
 });
+
+// One tooltip and one listener for thousands of dots.
+function dotLayer(members) {
+  const name = (dot) => element("span", "", data.sites[dot.options.index].name);
+  return L.featureGroup(members).bindTooltip(name).on("click", (event) => selectSite(event.propagatedFrom.options.index));
+}
 
 function addSwitch(title, mark, layer, on = true) {
   const box = Object.assign(element("input"), { type: "checkbox", checked: on });
@@ -58,9 +63,9 @@ if (state.model) {
   addSwitch("New shelters", "new", newShelters);
   addSwitch("Walks to them", "walk", walks);
 }
-if (dots.existing.length) addSwitch("Existing shelters", "existing", L.layerGroup(dots.existing));
+if (dots.existing.length) addSwitch("Existing shelters", "existing", dotLayer(dots.existing));
 if (dots.candidate.length + dots.far.length) {
-  addSwitch("Other candidates", "candidate", L.layerGroup([...dots.far, ...dots.candidate]), !crowded);
+  addSwitch("Other candidates", "candidate", dotLayer([...dots.far, ...dots.candidate]), !crowded);
 }
 if (data.roads.length) {
   const roads = lineLayer(data.roads, { renderer, color: "#8f8f8f" });

@@ -3,6 +3,7 @@
 document.getElementById("unfold").addEventListener("click", (event) => {
   const open = event.target.getAttribute("aria-pressed") !== "true";
   for (const fold of document.querySelectorAll("details")) fold.open = open;
+  for (const image of document.images) image.loading = "eager";
   event.target.setAttribute("aria-pressed", open);
   event.target.textContent = open ? "Fold all" : "Unfold all";
 });
