@@ -38,9 +38,9 @@ class SiteRules:
             problem = f"site {listing(both)} is in shelters.never_open too"
             raise InputError("The study", "shelters.must_open", problem, "Keep it in one list.")
         rules = cls(must_open, never_open, tuple(_quotas(job, frozenset(sites.site_id) - never_open)))
-        if problem := rules.obstacle(sites, budget=shelters.budget):
+        if obstacle := rules.obstacle(sites, budget=shelters.budget):
             place = "shelters.min_per_area" if rules.quotas else "shelters.must_open"
-            raise InputError("The study", place, problem, "Raise shelters.budget, or require fewer sites.")
+            raise InputError("The study", place, obstacle, "Raise shelters.budget, or require fewer sites.")
         return rules
 
     @classmethod
@@ -65,13 +65,11 @@ class SiteRules:
     def minimums(self) -> np.ndarray:
         return np.array([quota.at_least for quota in self.quotas], dtype=int)
 
-    def cheapest(self, sites: pd.DataFrame, prices: np.ndarray) -> np.ndarray | None:
-        """The sites of least total price (each at least 0) that obey the rules; None when none do."""
+    def _cheapest(self, sites: pd.DataFrame, prices: np.ndarray) -> np.ndarray:
+        """The sites of least total price that obey the rules, when each quota has enough sites."""
         forced = self.forced(sites)
         if not self.quotas:
             return forced
-        if sites.empty:
-            return None
         found = milp(
             prices / max(prices.max(), 1),
             constraints=LinearConstraint(self.members(sites) * 1.0, self.minimums),
@@ -79,19 +77,19 @@ class SiteRules:
             bounds=Bounds(forced * 1.0, ~self.barred(sites) * 1.0),
             options={"mip_rel_gap": 0},
         )
-        return found.x > 0.5 if found.success else None
+        return found.x > 0.5
 
     def obstacle(self, sites: pd.DataFrame, budget: float | None = None, at_most: int | None = None) -> str | None:
         """Why no plan within the budget, or within the count, obeys the rules; None when one does."""
         for quota in self.quotas:
-            if (left := len(quota.sites - self.never_open)) < quota.at_least:
+            if (left := len(quota.sites.intersection(sites.site_id) - self.never_open)) < quota.at_least:
                 return f"{quota.area} needs {quota.at_least} new shelters, and has {left} other candidate sites"
         costs, required = sites.cost.to_numpy(dtype=float), "the required sites"
         if self.quotas:
             required = f"{required} and " * bool(self.must_open) + "the shelters required in each area"
-        if budget is not None and (least := costs[self.cheapest(sites, costs)].sum()) > budget * (1 + 1e-12):
+        if budget is not None and (least := costs[self._cheapest(sites, costs)].sum()) > budget * (1 + 1e-12):
             return f"{required} cost at least ${least:,.0f}, which is ${least - budget:,.0f} over the budget"
-        if at_most is not None and (fewest := np.count_nonzero(self.cheapest(sites, np.ones(len(sites))))) > at_most:
+        if at_most is not None and (fewest := np.count_nonzero(self._cheapest(sites, np.ones(len(sites))))) > at_most:
             return f"{required} number at least {fewest}, and this run allows {at_most}"
         return None
 
