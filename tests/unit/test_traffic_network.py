@@ -4,9 +4,10 @@ import pytest
 import shapely
 
 import traffic_cases as cases
+from highground.cli.main import main
 from highground.errors import InputError
 from highground.sources.crs import WGS84, transform_xy
-from support import CRS, X0, Y0, write_raster, write_vector
+from support import CRS, X0, Y0, save_study, write_raster, write_vector
 
 LINE = shapely.LineString
 ROAD = [(1, 2, 1000, 10, 0.15, 4), (3, 2, 1000, 10, 0.15, 4)]
@@ -105,6 +106,10 @@ def flooded_study(folder, bridge, depth_cm=100, detour=True):
 def test_deep_water_closes_roads_but_not_bridges(tmp_path, bridge, depth_cm, limit_m, closed):
     study = flooded_study(tmp_path, bridge, depth_cm) | {"closure_depth_m": limit_m}
     assert cases.to_network(tmp_path, study).read("traffic_links").closed.tolist() == [closed, closed, False, False]
+
+
+def test_check_reads_a_flood_map_in_a_study_with_no_region(tmp_path):
+    assert main(["check", str(save_study(tmp_path, {"traffic": flooded_study(tmp_path, "no")}))]) == 0
 
 
 def test_the_regions_planning_flood_closes_roads(tmp_path):

@@ -28,8 +28,8 @@ from highground.sources.streets import read_streets
 from highground.sources.tables import read_table
 from highground.sources.vectors import read_vector
 from highground.study.backup import Backup
+from highground.study.closures import closure_options
 from highground.study.housing import Housing
-from highground.study.load import defaults
 from highground.study.region import Region
 from highground.study.siting import Tables
 from highground.study.traffic import Traffic
@@ -190,10 +190,8 @@ def _traffic(found: Findings, traffic: Traffic) -> None:
     _read(found, "traffic.shelters", traffic.shelters, journeys.read_shelters, total("capacity", "places"))
     _read(found, "traffic.background_trips", traffic.background_trips, trips, total("vehicles", "vehicles"))
     _read(found, "traffic.flood", traffic.flood, flood_extent, str)
-    region = found.study.region
-    flood = next(iter(region.floods.values()), None) if region and not traffic.flood else None
-    options = {"flood": flood, "max_depth_m": region.max_depth_m if region else defaults()["region"]["max_depth_m"]}
-    if frames := found.stage("traffic.network", [traffic, flood], build_traffic_network, options):
+    options = closure_options(found.study)
+    if frames := found.stage("traffic.network", [traffic, options["flood"]], build_traffic_network, options):
         network = frames["traffic_network"].iloc[0]
         about = f"{network.links:,} links and {network.nodes:,} nodes, with times in {network.time_unit}"
         found.say("traffic.network", f"{about}; {points_extent(frames['traffic_nodes'])}")
