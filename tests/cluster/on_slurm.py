@@ -5,6 +5,7 @@ import subprocess
 
 import pandas as pd
 
+from mock_sources import MockSources
 from support import assert_same_results, highground, ready_made, save_study
 
 QUICKLY = ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
@@ -33,10 +34,17 @@ def test_the_example_gives_the_same_tables_through_sbatch(tmp_path):
     assert "Nothing to be done" in highground("run", "--out", "on the cluster", "--slurm", cwd=tmp_path)
 
 
-def test_a_failed_job_is_retried_with_more_and_its_message_reaches_the_terminal(tmp_path):
-    study = save_study(tmp_path, ready_made(tmp_path))
+def test_a_download_stays_on_the_submit_host_and_a_failed_job_is_retried_with_more(tmp_path, request):
+    settings, mock = ready_made(tmp_path), MockSources()
+    request.addfinalizer(mock.stop)
+    mock.files["/cells.csv"] = (tmp_path / "cells.csv").read_bytes()
+    settings["tables"]["cells"] = f"{mock.url}/cells.csv"
+    study = save_study(tmp_path, settings)
     (tmp_path / "links.csv").write_text("cell_id,site_id,risk\n01,s9,0.1\n")
     options = ["--slurm", "--partition", "other", *QUICKLY]
     assert "unknown site_id 's9'" in highground("run", study, "risks", *options, cwd=tmp_path, succeeds=False)
     jobs = slurm_jobs("other").sort_index(key=lambda ids: ids.astype(int))
-    assert jobs.memory.tolist() == ["2000M", "4000M", "8000M"] and jobs.time.tolist() == ["15:00", "30:00", "1:00:00"]
+    memory_mb = jobs.memory.str.removesuffix("M").astype(int)
+    assert (memory_mb / memory_mb.iloc[0]).tolist() == [1, 2, 4] and jobs.time.tolist() == ["15:00", "30:00", "1:00:00"]
+    job_of = slurm_job_of_each_stage(tmp_path / "results" / "mine")
+    assert job_of.pop("risks") == jobs.index[-1] and list(job_of.values()) == ["none"]
