@@ -19,7 +19,7 @@ SOUTH_WEST = "x1000y4000"
 
 def test_a_cell_and_a_walk_by_hand(tmp_path):
     run = Pipeline(tmp_path, village(tmp_path)).to_walks()
-    grid = run.read("grid").set_index("cell_id")
+    grid = run.read("grid").set_index("cell_id").drop(columns="modelled_share")
     assert len(grid) == 8
     assert grid.loc[SOUTH_WEST].tolist() == pytest.approx([100, 1, 150_000])
     assert grid.loc["x1000y4001"].tolist() == pytest.approx([100, 2, 150_000])
