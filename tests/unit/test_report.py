@@ -57,6 +57,19 @@ def test_the_report_leads_with_the_decision(run):
     assert report.text.index("SYNTHETIC") < report.text.index("Build 2") < report.text.index("proved to be the best")
 
 
+def test_a_little_used_shelter_is_pointed_out_and_rounded_as_on_the_map(run, tmp_path):
+    assert "Under half" not in Report(run.folder).text
+    study = ready_made(tmp_path) | {"shelters": {"budget": 20}}
+    (tmp_path / "cells.csv").write_text("cell_id,demand,risk\n01,9.6,1\n02,60.7,1\n03,5,0\n")
+    (tmp_path / "sites.csv").write_text("site_id,capacity,cost,risk\ns1,100,10,0\ns2,100,10,0\n")
+    (tmp_path / "links.csv").write_text("cell_id,site_id,risk\n01,s1,0.1\n02,s2,0.1\n03,s2,0.1\n")
+    sparse = finished(Pipeline(tmp_path, study).to_plan())
+    report = Report(tmp_path)
+    assert "Under half of the places are used at s1: 10 people, for $10." in report.text
+    assert list(report.table("Site", "Places").People) == ["10", "61", "70"] and "before the rows are" in report.text
+    assert sparse.read("summary").text.str.contains("Some new places stay free").any()
+
+
 def test_everyone_in_need_is_counted_once_by_area(run):
     shown = counts(Report(run.folder).table("District", "In need").set_index("District").drop(columns="Sheltered"))
     assert (shown.iloc[:-1].sum() == shown.loc["Total"]).all()

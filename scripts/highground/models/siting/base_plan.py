@@ -65,10 +65,11 @@ def _summary(network: Network, run: Run, coverage: pd.DataFrame, budget: float) 
         lines.append(f"  {site['name']} (id {site.site_id}): {site.people:,.0f} of {site.capacity:,.0f} places")
     if len(sites) > _SITES_LISTED:
         lines.append(f"  and {len(sites) - _SITES_LISTED:,} more, in tables/siting_shelters.csv")
-    return [
-        *lines,
+    lines += [
         f"Of {total.demand:,.0f} people in need, {total.in_new:,.0f} are covered by new shelters "
         f"and {total.in_existing:,.0f} by existing ones;",
         f"{total.out_of_reach:,.0f} are out of reach and {total.without_place:,.0f} have no place.",
-        run.new.proof.in_words(),
     ]
+    if min(sites.capacity.sum() - total.in_new, total.without_place) >= 1:
+        lines.append("Some new places stay free: those left out cannot reach them, or would be no safer for the walk.")
+    return [*lines, run.new.proof.in_words()]

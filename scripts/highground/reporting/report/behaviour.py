@@ -8,7 +8,7 @@ from highground.reporting.report import what_if
 from highground.reporting.report.blocks import Decision, Grid, Topic
 from highground.reporting.report.coverage import Coverage, Standing
 from highground.reporting.report.shelf import Shelf
-from highground.reporting.report.shelters import building_headline, shelter_grid
+from highground.reporting.report.shelters import building_headline, little_used, shelter_grid
 from highground.reporting.report.sureness import proof_of
 from highground.reporting.wording import counted, joined, number, percent
 
@@ -55,7 +55,7 @@ def decision(shelf: Shelf) -> Decision:
             what_if.steadiness(shelf, "behaviour", shelters),
             "How people choose is assumed, and not measured: the proof takes each choice's utility as given.",
         ],
-        cautions=[what_if.flooded_sites(shelf, shelters)],
+        cautions=[what_if.flooded_sites(shelf, shelters), little_used(shelters)],
     )
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from highground.reporting.report.blocks import Grid, Heading
 from highground.reporting.report.shelf import Shelf
-from highground.reporting.wording import counted, label, number, out_of, whole_numbers
+from highground.reporting.wording import counted, dollars, joined, label, number, out_of
 
 
 def building_headline(shelf: Shelf, model: str, shelters: pd.DataFrame) -> str:
@@ -29,17 +29,31 @@ def shelter_grid(shelf: Shelf, shelters: pd.DataFrame, flows: pd.DataFrame, peop
             areas[areas.level == level].set_index("site_id").area[shelters.index]
         )
         total.append("")
+    note = ""
     for title, values, whole in (
         ("People", shelters.people, people),
-        ("Places", shelters.capacity, None),
-        ("Cost ($)", shelters.cost, None),
+        ("Places", shelters.capacity, round(shelters.capacity.sum())),
+        ("Cost ($)", shelters.cost, round(shelters.cost.sum())),
     ):
-        rounded = whole_numbers(values, whole)
-        columns[Heading(title, numeric=True)] = rounded.map(number)
-        total.append(number(rounded.sum()))
+        # Each row is rounded alone, so that a shelter has the same numbers here as on the map.
+        columns[Heading(title, numeric=True)] = values.map(number)
+        total.append(number(whole))
+        if values.round().sum() != whole:
+            note = "The totals are taken before the rows are rounded."
     if "hours" in flows and flows.hours.notna().any():
         longest = 60 * flows.groupby("site_id").hours.max().reindex(shelters.index)
         columns[Heading("Longest walk (min)", numeric=True, minor=True)] = longest.map(number)
         total.append("")
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
-    return Grid("Where to build", list(columns), rows, total, sites=list(shelters.site_id))
+    return Grid("Where to build", list(columns), rows, total, note, sites=list(shelters.site_id))
+
+
+def little_used(shelters: pd.DataFrame) -> str:
+    few = shelters[shelters.people < shelters.capacity / 2].sort_values("people")
+    if few.empty:
+        return ""
+    return (
+        f"Under half of the places are used at {joined(few.name, most=4)}: "
+        f"{counted(few.people.sum(), 'person', 'people')}, for {dollars(few.cost.sum())}. The model takes the budget "
+        "as a limit and does not try to save money, so judge whether that is worth it."
+    )

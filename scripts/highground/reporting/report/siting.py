@@ -7,7 +7,7 @@ from highground.reporting.report.blocks import Decision, Grid, Heading, Topic
 from highground.reporting.report.candidates import passed_over
 from highground.reporting.report.coverage import Coverage, Standing
 from highground.reporting.report.shelf import Shelf
-from highground.reporting.report.shelters import building_headline, shelter_grid
+from highground.reporting.report.shelters import building_headline, little_used, shelter_grid
 from highground.reporting.report.sureness import proof_of
 from highground.reporting.wording import counted, dollars, number, percent
 
@@ -69,7 +69,11 @@ def decision(shelf: Shelf) -> Decision:
             what_if.other_floods(shelf, "siting"),
             what_if.assumptions(shelf),
         ],
-        cautions=[what_if.wading_caution(shelf, "siting"), what_if.flooded_sites(shelf, shelters)],
+        cautions=[
+            what_if.wading_caution(shelf, "siting"),
+            what_if.flooded_sites(shelf, shelters),
+            little_used(shelters),
+        ],
     )
 
 
