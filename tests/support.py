@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import geopandas as gpd
@@ -14,11 +15,13 @@ import rasterio
 import shapely
 import yaml
 from affine import Affine
+from pydantic_core import to_jsonable_python
 
 from highground.assets import ROOT
 from highground.storage.store import Store
 from highground.storage.write import write_tables
 from highground.study.load import parse_study
+from highground.study.yaml_text import read_yaml
 from highground.workflow.job import Job
 
 DATA = Path(os.environ.get("HIGHGROUND_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()
@@ -81,11 +84,17 @@ def ready_made(folder):
     return {"name": "mine", "tables": tables, "shelters": {"budget": 10}, "siting": {"weights": [1, 1, 1]}}
 
 
+def as_typed(study):
+    """The study as it arrives from a file, where every number is still text."""
+    with tempfile.TemporaryDirectory() as folder:
+        return read_yaml(save_study(Path(folder), to_jsonable_python(study)))[0]
+
+
 class Pipeline:
     """Runs stage functions in this process, with real storage between them. Far quicker than Snakemake."""
 
     def __init__(self, folder, study):
-        self.folder, self.study, self.files, self.notices = folder, parse_study(study, folder), [], []
+        self.folder, self.study, self.files, self.notices = folder, parse_study(as_typed(study), folder), [], []
 
     def run(self, function, options=None, **job):
         with Store(self.files) as tables:

@@ -3,14 +3,28 @@ import re
 import pytest
 
 from highground import limits
-from highground.assets import ROOT
+from highground.assets import EXAMPLE_STUDY, ROOT
 from highground.reporting.reference import PAGES
+from highground.study.load import overlay, parse_study
 from highground.study.open_sources import SOURCES
+from highground.study.yaml_text import read_yaml
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_reference_pages_are_current(page):
     assert (ROOT / "docs" / page).read_text(encoding="utf-8") == PAGES[page](), "run `make docs`"
+
+
+def test_every_example_in_the_docs_is_a_valid_part_of_a_study(tmp_path):
+    pages = [page for page in (ROOT / "docs").glob("*.md") if page.name not in (*PAGES, "inputs.md")]
+    example = read_yaml(EXAMPLE_STUDY)[0]
+    blocks = [block for page in pages for block in re.findall(r"(?s)```yaml\n(.*?)```", page.read_text("utf-8"))]
+    assert len(blocks) > 10
+    for block in blocks:
+        (tmp_path / "part.yaml").write_text(block, encoding="utf-8")
+        part = read_yaml(tmp_path / "part.yaml")[0]
+        rest = {key: value for key, value in example.items() if key != "backup"}
+        parse_study(part if "name" in part else overlay(rest, part), tmp_path)
 
 
 def test_links_lead_somewhere():

@@ -53,6 +53,7 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{', '.join([f'*a{n}
         ("a: " + "[" * 5000, "levels of nesting"),
         ("#" * 1_000_001, "bytes of study file"),
         (STUDY.replace("7000000", "7,000"), "line 7, shelters.budget"),
+        ("shelters: {min_per_area: {ward: 1.5}}", "shelters.min_per_area.ward: give a whole number of 0 or more"),
         (STUDY.replace("links.csv", "{path: l.csv, encoding: klingon}"), "'klingon' is no encoding"),
         *((STUDY.replace("Jérémie", name), "it names a folder") for name in ("..", "/tmp/x", "a/../../b", "'$(x)'")),
     ],

@@ -1,24 +1,12 @@
 """The `backup` section."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator, model_validator
+from pydantic import Field, model_validator
 
-from highground.study.base import Count, Layer, NonNegative, Section, Share, Whole
+from highground.study.base import Count, Layer, NonNegative, Section, Share, Whole, one_or_by_name
 
 _Buses = Annotated[Whole, Field(le=1_000_000_000)]
-
-
-def _one_message(what: str) -> WrapValidator:
-    """pydantic would report each form of a union apart."""
-
-    def validate(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
-        try:
-            return handler(value)
-        except ValidationError:
-            raise ValueError(f"give {what} of 0 or more, or a mapping from each jurisdiction's name to one") from None
-
-    return WrapValidator(validate)
 
 
 class FromRegion(Section):
@@ -49,9 +37,9 @@ class Backup(Section):
     generate: Generate
     bus_seats: Count
     bus_cost_per_km: NonNegative
-    buses: Annotated[_Buses | dict[str, _Buses], _one_message("a whole number")]
+    buses: Annotated[_Buses | dict[str, _Buses], one_or_by_name("a whole number", "jurisdiction")]
     shared_fleet: bool
-    budget: Annotated[NonNegative | dict[str, NonNegative] | None, _one_message("an amount")]
+    budget: Annotated[NonNegative | dict[str, NonNegative] | None, one_or_by_name("an amount", "jurisdiction")]
     own_share: Share
     transfers_cross_borders: bool
     distance_tolerance: NonNegative

@@ -6,7 +6,18 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    field_validator,
+    model_validator,
+)
 
 from highground.study.open_sources import parse_request
 
@@ -23,6 +34,18 @@ def _as_number(value: Any) -> Any:
 
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
+
+
+def one_or_by_name(what: str, owner: str) -> WrapValidator:
+    """For a number, or a mapping of numbers. pydantic would report each of the two forms apart."""
+
+    def validate(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return handler(value)
+        except ValidationError:
+            raise ValueError(f"give {what} of 0 or more, or a mapping from each {owner}'s name to one") from None
+
+    return WrapValidator(validate)
 
 
 Number = Annotated[float, BeforeValidator(_as_number)]

@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator
 
-from highground.study.base import Count, Ids, Layer, NonNegative, Positive, Section, Share
+from highground.study.base import Count, Ids, Layer, NonNegative, Positive, Section, Share, Whole, one_or_by_name
 
 
 def _not_all_zero(weights: tuple[float, float, float]) -> tuple[float, float, float]:
@@ -14,7 +14,7 @@ def _not_all_zero(weights: tuple[float, float, float]) -> tuple[float, float, fl
 
 
 Weights = Annotated[tuple[NonNegative, NonNegative, NonNegative], AfterValidator(_not_all_zero)]
-Minimum = Annotated[int, Field(ge=0, strict=True)]
+Minimum = Annotated[Whole | dict[str, Whole], one_or_by_name("a whole number", "area")]
 
 
 class Shelters(Section):
@@ -25,7 +25,7 @@ class Shelters(Section):
     max_road_distance_m: Positive
     must_open: Ids
     never_open: Ids
-    min_per_area: dict[str, Minimum | dict[str, Minimum]]
+    min_per_area: dict[str, Minimum]
 
 
 class Tables(Section):
