@@ -20,6 +20,8 @@ def execute(arguments: argparse.Namespace) -> int:
     from highground.survey.study import check_study
 
     logging.basicConfig(format="  %(message)s")
+    # GDAL's remarks on the formats that it tries are noise. What stops a read is listed as a problem.
+    logging.getLogger("rasterio").setLevel(logging.CRITICAL)
     logging.getLogger("highground.sources.downloads").setLevel(logging.INFO)
     with tempfile.TemporaryDirectory(prefix="highground-") as scratch:
         found, layers = check_study(arguments.study, arguments.out.resolve(), Path(scratch), arguments.download)
@@ -30,6 +32,8 @@ def execute(arguments: argparse.Namespace) -> int:
         lines = found.lines.get(key, []) + ([found.waiting[key]] if key in found.waiting else [])
         if key in found.failed:
             lines.append("has a problem: see below")
+        elif problems and not lines:
+            lines.append("not read, because of a problem below")
         print(f"{key}: {_short(layer.path)}", *(f"    {line}" for line in lines), sep="\n")
     for title, items in (("Notices", found.notices), (f"{len(problems)} problem{'s' * (len(problems) > 1)}", problems)):
         if items:
