@@ -55,15 +55,17 @@ def test_with_no_limit_deep_water_only_slows(tmp_path):
     assert hours_from_the_flood(run) == pytest.approx([slow + 1540 / DRY])
 
 
+@pytest.mark.parametrize("radius_m", [3000, 700])
 @pytest.mark.parametrize("seed", range(3))
-def test_along_equals_a_plain_search_over_clipped_pixels(tmp_path, seed):
+def test_along_equals_a_plain_search_over_clipped_pixels(tmp_path, seed, radius_m):
+    """With the short radius each cell has sites of its own, so nothing of one search may remain for the next."""
     random, study = np.random.default_rng(seed), village(tmp_path)
     depth = (random.random((10, 20)) * (random.random((10, 20)) < 0.4)).astype("float32")
     write_raster(tmp_path / "flood.tif", depth)
     points = random.random((14, 2)) * [2000, 1000]
     write_vector(tmp_path / "roads.shp", [shapely.LineString(points[:9]), shapely.LineString(points[9:])])
-    write_vector(tmp_path / "schools.shp", shapely.points(points[[2, 6, 11]] + 31.3), name=list("abc"))
-    walking = {"depth": "along", "wading_limit_m": 0.8, "cell_connector_m": 700}
+    write_vector(tmp_path / "schools.shp", shapely.points(points + 31.3), name=list("abcdefghijklmn"))
+    walking = {"depth": "along", "wading_limit_m": 0.8, "cell_connector_m": 700, "radius_m": radius_m}
     run = Pipeline(tmp_path, study | {"walking": walking}).to_walks()
     with Store(run.files) as tables:
         ground = read_ground(tables)
@@ -86,11 +88,17 @@ def test_along_equals_a_plain_search_over_clipped_pixels(tmp_path, seed):
             join(cell.cell_id, node, (cell.x, cell.y), where, 700)
         for site in ground.sites.itertuples():
             join(node, f"site {site.site_id}", where, (site.x, site.y), 250)
+    near = {
+        (cell.cell_id, f"site {site.site_id}")
+        for cell in ground.cells.itertuples()
+        for site in ground.sites.itertuples()
+        if np.hypot(cell.x - site.x, cell.y - site.y) <= radius_m
+    }
     expected = {
         (cell, end[5:]): hours
         for cell in set(ground.cells.cell_id) & set(graph)
         for end, hours in nx.single_source_dijkstra_path_length(graph, cell).items()
-        if str(end).startswith("site")
+        if (cell, end) in near
     }
     assert len(expected) > 0 and run.read("walks").set_index(["cell_id", "site_id"]).hours.to_dict() == pytest.approx(
         expected

@@ -108,7 +108,8 @@ def _search(
     first, head, _, arc_hours = graph
     first_exit, exit_site, exit_hours = exits
     label, before, slot = work
-    heap, joined = [(0.0, 0) for _ in range(0)], {-1}
+    # Slices make the empty lists: with a comprehension here, numba would drop the last write to `slot`.
+    heap, joined = [(0.0, 0)][:0], {-1}
     for node, hours in zip(entries[0], entries[1]):  # noqa: B905 (numba takes no `strict`)
         label[node], before[node] = hours, -1
         heap.append((hours, node))
@@ -122,7 +123,7 @@ def _search(
         for part in parts[1][parts[0][site] : parts[0][site + 1]]:
             possible[k] |= part in joined
 
-    settled, worst = [0 for _ in range(0)], np.inf if possible.any() else 0.0
+    settled, worst = [0][:0], np.inf if possible.any() else 0.0
     while heap and heap[0][0] < worst:
         hours, node = heapq.heappop(heap)
         if hours > label[node]:

@@ -116,7 +116,7 @@ def _search(
     cell_x, cell_y, cell_speed, cell_reach = cells
     label, toward, arc = work
     best, entry = np.full(len(cell_x), np.inf), np.full(len(cell_x), -1)
-    heap = [(0.0, 0) for _ in range(0)]
+    heap = [(0.0, 0)][:0]
     reached = {-1}
     for node in range(np.searchsorted(x, site_x - site_reach), np.searchsorted(x, site_x + site_reach, "right")):
         length = np.sqrt((x[node] - site_x) ** 2 + (y[node] - site_y) ** 2)
@@ -132,7 +132,7 @@ def _search(
         if (x[node] - site_x) ** 2 + (y[node] - site_y) ** 2 <= far * far and component[node] in reached:
             useful += 1
 
-    settled = [0 for _ in range(0)]
+    settled = [0][:0]
     worst = np.inf
     while heap and useful and heap[0][0] < worst:
         cost, node = heapq.heappop(heap)
