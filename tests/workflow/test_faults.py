@@ -5,8 +5,10 @@ import resource
 import shutil
 import signal
 import time
+from contextlib import suppress
 
 import duckdb
+import psutil
 import pytest
 
 from highground.workflow.lock import lock_folder
@@ -70,6 +72,18 @@ def test_a_full_disk_leaves_the_last_results_whole(built, copied, during):
     assert (copied / "stages" / "siting_plan.duckdb").exists() == (during == "publishing")
     highground(*words, cwd=built)
     assert result(copied, "siting_runs").shelters.tolist() == [2]
+
+
+def test_a_job_that_the_system_kills_is_explained(built, copied):
+    process = start("run", "richer.yaml", "plan", "--out", copied.parent, cwd=built)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            for job in psutil.Process(process.pid).children(recursive=True):
+                if "python" in job.name() and "".join(job.cmdline()).endswith(".siting_plan.py"):
+                    job.kill()
+        time.sleep(0.02)
+    printed = process.communicate()[0]
+    assert process.returncode and "stopped by SIGKILL" in printed and "siting_plan.log" in printed
 
 
 def test_a_viewer_does_not_break_a_run(built, copied):
