@@ -8,6 +8,7 @@ if (Path(workflow.basedir) / "scripts" / "highground").is_dir():
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [sys.path[0], os.environ.get("PYTHONPATH")]))
 
 from highground.workflow.lock import LOCKED_VARIABLE, lock_folder
+from highground.workflow.orphans import stop_with
 from highground.workflow.publish import SUMMARY, is_published, keep_newer_results, publish
 from highground.workflow.startup import open_study, plain_errors
 
@@ -16,6 +17,8 @@ study = stages.study
 if workflow.is_main_process and LOCKED_VARIABLE not in os.environ:
     with plain_errors(None):
         held_lock = lock_folder(stages.folder)
+elif workflow.is_main_process:
+    stop_with(int(os.environ[LOCKED_VARIABLE]))
 
 
 workdir: str(stages.folder)

@@ -1,12 +1,17 @@
 """Needs a running Slurm, so `make test-cluster` runs it and `make test` does not."""
 
+import os
 import re
+import signal
 import subprocess
+import time
 
 import pandas as pd
+import psutil
+import pytest
 
 from mock_sources import MockSources
-from support import assert_same_results, highground, ready_made, save_study
+from support import assert_same_results, highground, ready_made, save_study, start
 
 QUICKLY = ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
 
@@ -32,6 +37,20 @@ def test_the_example_gives_the_same_tables_through_sbatch(tmp_path):
     assert set(jobs.state) == {"COMPLETED"} and set(job_of.values()) == set(jobs.index)
     assert job_of["cells"] == job_of["siting_plan"] and job_of["siting_sweep.0"] != job_of["siting_sweep.1"]
     assert "Nothing to be done" in highground("run", "--out", "on the cluster", "--slurm", cwd=tmp_path)
+
+
+@pytest.mark.parametrize(("send", "number"), [(os.kill, signal.SIGKILL), (os.killpg, signal.SIGINT)])
+def test_a_stopped_command_cancels_its_jobs(tmp_path, send, number):
+    study, earlier = save_study(tmp_path, ready_made(tmp_path)), len(slurm_jobs("closed"))
+    process = start("run", study, "risks", "--slurm", "--partition", "closed", cwd=tmp_path, start_new_session=True)
+    while process.poll() is None and len(slurm_jobs("closed")) == earlier:
+        time.sleep(0.5)
+    time.sleep(2)
+    others = psutil.Process(process.pid).children(recursive=True)
+    send(process.pid, number)
+    process.communicate()
+    assert psutil.wait_procs(others, timeout=60)[1] == []
+    assert slurm_jobs("closed").state.tolist() == ["CANCELLED"] * (earlier + 1)
 
 
 def test_a_download_stays_on_the_submit_host_and_a_failed_job_is_retried_with_more(tmp_path, request):

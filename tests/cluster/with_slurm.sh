@@ -48,6 +48,7 @@ SlurmdLogFile=$state/node.log
 NodeName=node NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 CPUs=4 RealMemory=64000
 PartitionName=main Nodes=node Default=YES State=UP
 PartitionName=other Nodes=node State=UP
+PartitionName=closed Nodes=node State=DOWN
 CONF
 mkdir $state/controller $state/node
 mungekey --create --keyfile=$state/munge.key

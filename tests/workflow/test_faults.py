@@ -74,16 +74,34 @@ def test_a_full_disk_leaves_the_last_results_whole(built, copied, during):
     assert result(copied, "siting_runs").shelters.tolist() == [2]
 
 
-def test_a_job_that_the_system_kills_is_explained(built, copied):
-    process = start("run", "richer.yaml", "plan", "--out", copied.parent, cwd=built)
+def stalled_run(built, copied):
+    """A run and its job, which is frozen as if in a long solve."""
+    process = start("run", "richer.yaml", "plan", "--out", copied.parent, cwd=built, start_new_session=True)
     while process.poll() is None:
         with suppress(psutil.Error):
             for job in psutil.Process(process.pid).children(recursive=True):
                 if "python" in job.name() and "".join(job.cmdline()).endswith(".siting_plan.py"):
-                    job.kill()
+                    job.suspend()
+                    return process, job
         time.sleep(0.02)
+    raise AssertionError(process.stdout.read())
+
+
+def test_a_job_that_the_system_kills_is_explained(built, copied):
+    process, job = stalled_run(built, copied)
+    job.kill()
     printed = process.communicate()[0]
     assert process.returncode and "stopped by SIGKILL" in printed and "siting_plan.log" in printed
+
+
+@pytest.mark.parametrize(("send", "number"), [(os.kill, signal.SIGKILL), (os.killpg, signal.SIGTERM)])
+def test_a_stopped_command_leaves_no_process_and_no_lock(built, copied, send, number):
+    process, _ = stalled_run(built, copied)
+    others = psutil.Process(process.pid).children(recursive=True)
+    send(process.pid, number)
+    process.communicate()
+    assert psutil.wait_procs(others, timeout=60)[1] == []
+    lock_folder(copied).close()
 
 
 def test_a_viewer_does_not_break_a_run(built, copied):

@@ -1,5 +1,6 @@
 """Turns Snakemake's output into a few lines of progress. The whole of it goes to logs/snakemake.log."""
 
+import os
 import re
 import subprocess
 import time
@@ -17,16 +18,12 @@ _DEATH = re.compile(r"died with <Signals\.(?P<signal>\w+).*?\n\s+log: (?P<log>\S
 def follow(command: list[str], environment: Mapping[str, str], folder: Path, lock: int, dry_run: bool) -> None:
     """Runs Snakemake to its end. Raises with the jobs' own messages if it fails."""
     log, started, jobs, lines = folder / "logs" / "snakemake.log", time.monotonic(), 0, []
-    with subprocess.Popen(
-        command,
-        env=environment,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-        pass_fds=[lock],
-    ) as process:
-        for line in process.stdout or ():
+    # Snakemake holds the reading end too: once we are stopped, a broken pipe would keep it from cancelling its jobs.
+    reading, writing = os.pipe()
+    process = subprocess.Popen(command, env=environment, stdout=writing, stderr=writing, pass_fds=[lock, reading])
+    os.close(writing)
+    with process, os.fdopen(reading, encoding="utf-8", errors="replace") as output:
+        for line in output:
             lines.append(line)
             minutes, seconds = divmod(int(time.monotonic() - started), 60)
             if job := _JOB.match(line):

@@ -41,7 +41,8 @@ def execute(arguments: argparse.Namespace) -> int:
     source, options = _split_study(arguments.rest)
     out = arguments.out.resolve()
     folder = out / load_study(source, out).name
-    environment = os.environ | {STUDY_VARIABLE: str(source.absolute()), OUT_VARIABLE: str(out), LOCKED_VARIABLE: "1"}
+    environment = os.environ | {STUDY_VARIABLE: str(source.absolute()), OUT_VARIABLE: str(out)}
+    environment[LOCKED_VARIABLE] = str(os.getpid())
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile"), "--directory", str(folder)]
     # A user's option comes later, and so wins. The last default takes no value, so it cannot swallow a target.
     command += [*_cluster_options(arguments), "--workflow-profile", str(ROOT / "profiles" / "default")]

@@ -2,13 +2,17 @@
 
 import fcntl
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
 from highground.errors import HighgroundError, InputError
 
-# Tells a Snakefile that the command which started it holds the lock.
+# Tells a Snakefile that the command which started it holds the lock. The value is that command's process id.
 LOCKED_VARIABLE = "HIGHGROUND_LOCKED"
+# A run that was just killed takes a moment to let go.
+_PATIENCE_S = 3
 
 
 def lock_folder(folder: Path) -> TextIO:
@@ -19,10 +23,19 @@ def lock_folder(folder: Path) -> TextIO:
     except OSError as error:
         raise InputError(folder, "", f"cannot write here ({error.strerror})", "Give another --out.") from None
     try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        _take(lock)
     except BlockingIOError:
         lock.close()
         raise HighgroundError(f"Another run is using {folder}. Wait for it, or give another --out.") from None
     except OSError:
         print(f"The disk of {folder} has no locks. Start no second run there until this one ends.", file=sys.stderr)
     return lock
+
+
+def _take(lock: TextIO) -> None:
+    deadline = time.monotonic() + _PATIENCE_S
+    while time.monotonic() < deadline:
+        with suppress(BlockingIOError):
+            return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        time.sleep(0.1)
+    return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
