@@ -105,7 +105,7 @@ def known_sites(ids: Iterable[str], sites: pd.DataFrame, key: str) -> frozenset[
     """The ids under a study key, when all are candidates."""
     if unknown := sorted(set(ids) - set(sites.site_id)):
         remedy = (
-            "Use the ids of candidates in tables/site_risks.csv, and quote an id that starts with 0. "
+            "Use the ids of candidates in tables/site_risks.csv, which the target `risks` writes. "
             "Existing shelters, and sites outside the boundary or far from a road, are no candidates."
         )
         raise InputError("The study", key, f"unknown candidate site {listing(unknown)}", remedy)

@@ -7,6 +7,7 @@ import resource
 import shutil
 import socket
 import sys
+import threading
 import time
 import traceback
 from collections.abc import Callable
@@ -27,7 +28,7 @@ from highground.workflow.stage import Stage
 
 _LIBRARIES = ("highground", "snakemake", "duckdb", "pandera", "pandas", "numpy", "scipy", "linopy", "highspy")
 _GEO_LIBRARIES = ("geopandas", "rasterio", "pyogrio", "pyproj", "shapely", "exactextract")
-_QUIET_S = 10
+_QUIET_S, _SILENT_S = 10, 50
 
 
 def run(script_globals: dict[str, Any], function: Callable[[Job], Frames | None]) -> None:
@@ -105,6 +106,13 @@ class _Progress(logging.StreamHandler):
             self._shown = time.monotonic()
             super().emit(record)
 
+    def keep_alive(self) -> None:
+        """A solver can be silent for minutes, which looks like a hang."""
+        while True:
+            time.sleep(_QUIET_S)
+            if time.monotonic() - self._shown >= _SILENT_S:
+                logging.getLogger("highground").info("still working")
+
 
 def _redirect_output(log: Path, label: str) -> TextIO:
     """Sends all output to the log, that of compiled libraries too. Returns the terminal."""
@@ -117,4 +125,5 @@ def _redirect_output(log: Path, label: str) -> TextIO:
     progress.setFormatter(logging.Formatter(f"{PROGRESS}    {label}: %(message)s"))
     logging.getLogger("highground").addHandler(progress)
     logging.getLogger("highground").setLevel(logging.INFO)
+    threading.Thread(target=progress.keep_alive, daemon=True).start()
     return terminal

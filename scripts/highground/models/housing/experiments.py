@@ -151,6 +151,8 @@ def _in_words(worths: dict[str, Worth], objective: float, hotel: str | None) -> 
     def gain(measure: str, amount: float = 1) -> str:
         return worths[measure].as_share(objective, amount)
 
+    if not objective:
+        return ["The plan houses nobody. tables/housing_values.csv gives the worth of one more dollar."]
     room = f" It grows by {gain('hotel_room', 100)} per 100 {hotel} rooms." if hotel else ""
     return [
         f"Planning for the mean scenario would lose {gain('stochastic_solution')} of the plan's value. "
