@@ -17,14 +17,13 @@ def test_reference_pages_are_current(page):
 
 def test_every_example_in_the_docs_is_a_valid_part_of_a_study(tmp_path):
     pages = [page for page in (ROOT / "docs").glob("*.md") if page.name not in (*PAGES, "inputs.md")]
-    example = read_yaml(EXAMPLE_STUDY)[0]
+    example = {key: value for key, value in read_yaml(EXAMPLE_STUDY)[0].items() if key != "backup"}
     blocks = [block for page in pages for block in re.findall(r"(?s)```yaml\n(.*?)```", page.read_text("utf-8"))]
     assert len(blocks) > 10
     for block in blocks:
         (tmp_path / "part.yaml").write_text(block, encoding="utf-8")
         part = read_yaml(tmp_path / "part.yaml")[0]
-        rest = {key: value for key, value in example.items() if key != "backup"}
-        parse_study(part if "name" in part else overlay(rest, part), tmp_path)
+        parse_study(part if "name" in part else overlay(example, part), tmp_path)
 
 
 def test_links_lead_somewhere():

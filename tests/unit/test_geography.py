@@ -19,11 +19,11 @@ SOUTH_WEST = "x1000y4000"
 
 def test_a_cell_and_a_walk_by_hand(tmp_path):
     run = Pipeline(tmp_path, village(tmp_path)).to_walks()
-    grid = run.read("grid").set_index("cell_id").drop(columns="modelled_share")
+    grid = run.read("grid").set_index("cell_id")
     assert len(grid) == 8
-    assert grid.loc[SOUTH_WEST].tolist() == pytest.approx([100, 1, 150_000])
-    assert grid.loc["x1000y4001"].tolist() == pytest.approx([100, 2, 150_000])
-    assert grid.loc["x1001y4000"].tolist() == pytest.approx([100, 0, 0])
+    assert grid.loc[SOUTH_WEST].tolist() == pytest.approx([100, 1, 150_000, 1])
+    assert grid.loc["x1000y4001"].tolist() == pytest.approx([100, 2, 150_000, 1])
+    assert grid.loc["x1001y4000"].tolist() == pytest.approx([100, 0, 0, 1])
     assert run.read("cell_floods", cell_id=SOUTH_WEST).flooded_people[0] == pytest.approx(60)
     # 500 m from 1 m of water to dry ground, then 1,000 m of dry road and 100 m to the school.
     hours = 0.5 / ((3.3861 - 1.2446 + 3.3861) / 2) + 1.1 / 3.3861
