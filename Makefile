@@ -24,16 +24,17 @@ lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # BENCH=siting runs one benchmark.
 bench: $(VENV)/.bench
 	$(BIN)/python tests/benchmarks/run.py $(BENCH)
 
 docs: $(VENV)/.run
-	$(BIN)/python -m highground.reporting.reference
+	$(BIN)/python -m highground.cli.reference
 
 clean:
-	rm -rf results build dist
+	rm -rf results/*/ build dist
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Highground needs Python 3.11 or later. Name one: make PYTHON=python3.11")'

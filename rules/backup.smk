@@ -7,6 +7,7 @@ if study.backup:
     stage(
         "backup_inputs",
         "Gathering areas, shelters and scenarios",
+        "models/backup/inputs/gather.py:build_inputs",
         settings=[f"backup.{key}" for key in BACKUP_INPUTS]
         + (["risk.share_in_need", "siting.flood_probabilities"] if from_region else []),
         options={"floods": list(study.region.floods)} if from_region else {},
@@ -19,6 +20,7 @@ if study.backup:
     stage(
         "backup_plan",
         "Choosing primary and backup shelters",
+        "models/backup/solve/base_plan.py:build_plan",
         settings=BACKUP,
         options={"from_region": from_region},
         after=["backup_inputs"],
@@ -28,16 +30,24 @@ if study.backup:
     stage(
         "backup_sweep",
         "Solving the backup experiments",
+        "models/backup/solve/experiments.py:run_experiments",
         settings=[*BACKUP, "backup.sweeps"],
         options={"from_region": from_region},
         after=["backup_plan"],
         parts=study.jobs.sweeps,
         runtime=120,
     )
-    stage("backup_tables", "Tabulating backup shelters", after=["backup_sweep"], targets=["backup"])
+    stage(
+        "backup_tables",
+        "Tabulating backup shelters",
+        "models/backup/present/tables.py:build_backup_tables",
+        after=["backup_sweep"],
+        targets=["backup"],
+    )
     stage(
         "backup_figures",
         "Drawing backup shelters",
+        "models/backup/present/figures.py:draw_backup",
         settings=["synthetic"],
         options={"level": level, "generated": study.backup.generate.seed is not None},
         after=["backup_tables"],

@@ -6,7 +6,7 @@ if study.behaviour:
         stage(
             "behaviour_choices",
             "Reading the ready-made choices",
-            entry="ready_choices.py",
+            "models/behaviour/inputs/ready_choices.py:read_choices",
             settings=["tables.cells", "tables.sites", "tables.choices", "behaviour.periods"],
             after=["risks"],
         )
@@ -14,6 +14,7 @@ if study.behaviour:
         stage(
             "behaviour_choices",
             "Weighing each evacuee's choices",
+            "models/behaviour/inputs/choices.py:build_choices",
             settings=[
                 *UTILITY,
                 "behaviour.evolution",
@@ -32,6 +33,7 @@ if study.behaviour:
     stage(
         "behaviour_plan",
         "Choosing sites for where people will go",
+        "models/behaviour/solve/base_plan.py:build_plan",
         settings=BEHAVIOUR,
         after=["risks", "behaviour_choices", *SITE_RULE_STAGES],
         targets=["plan", "behaviour"],
@@ -39,15 +41,24 @@ if study.behaviour:
     stage(
         "behaviour_sweep",
         "Solving the behaviour experiments",
+        "models/behaviour/solve/experiments.py:run_experiments",
         settings=[*BEHAVIOUR, *UTILITY, "behaviour.sweeps", "behaviour.compare_sites"],
         after=["behaviour_plan", "areas"],
         parts=study.jobs.sweeps,
         runtime=60,
     )
-    stage("behaviour_tables", "Tabulating behaviour", settings=UTILITY, after=["behaviour_sweep"], targets=["behaviour"])
+    stage(
+        "behaviour_tables",
+        "Tabulating behaviour",
+        "models/behaviour/present/tables.py:tabulate_behaviour",
+        settings=UTILITY,
+        after=["behaviour_sweep"],
+        targets=["behaviour"],
+    )
     stage(
         "behaviour_figures",
         "Drawing behaviour",
+        "models/behaviour/present/figures.py:draw_behaviour",
         settings=["synthetic", *UTILITY, "behaviour.sweeps"],
         after=["behaviour_tables"],
         targets=["behaviour"],

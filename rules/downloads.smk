@@ -9,7 +9,7 @@ for request in stages.requests:
     stage(
         request.stage,
         f"Getting {request.file.split('/')[1]}",
-        entry="download.py",
+        "geography/downloads.py:download",
         settings=["region.boundary", "region.crs", "walking.road_margin_m"] if request.regional else [],
         untracked=["downloads"],
         options={"request": request.text, "base_url": study.downloads.urls.get(request.source)},

@@ -4,6 +4,7 @@ if study.example:
     stage(
         "example",
         "Generating a synthetic valley",
+        "geography/example/region.py:write_region",
         settings=["example"],
         generates=[
             "boundary.geojson",

@@ -5,14 +5,23 @@ OUTLINE = ["region.boundary", "region.crs"]
 WALKING = [f"walking.{key}" for key in dict(study.walking) if key != "wading_limit_m"]
 # The stages that hold each flood map's statistics. The planning flood's are `grid` and `depths`.
 FLOOD_STAGES = []
+# What a stage declares, and comes after, to read the rules on sites.
+SITE_RULES = ["shelters.budget", "shelters.must_open", "shelters.never_open", "shelters.min_per_area"]
+SITE_RULE_STAGES = ["areas"] if study.shelters.min_per_area else []
 
 if region:
-    stage("cells", "Gridding the population", settings=[*OUTLINE, "region.cell_size_m", "region.population"])
+    stage(
+        "cells",
+        "Gridding the population",
+        "geography/cells.py:build_cells",
+        settings=[*OUTLINE, "region.cell_size_m", "region.population"],
+    )
 
     if region.candidates or region.existing:
         stage(
             "network",
             "Reading roads and sites",
+            "geography/network.py:build_network",
             settings=[
                 *OUTLINE,
                 "region.roads",
@@ -27,7 +36,13 @@ if region:
         )
 
     if region.admin_levels:
-        stage("areas", "Finding administrative areas", settings=["region.admin_levels"], after=["cells", "network"])
+        stage(
+            "areas",
+            "Finding administrative areas",
+            "geography/areas.py:build_areas",
+            settings=["region.admin_levels"],
+            after=["cells", "network"],
+        )
 
     for number, (flood, layer) in enumerate(region.floods.items(), start=1):
         planning = number == 1
@@ -37,7 +52,7 @@ if region:
         stage(
             f"grid{suffix}",
             "Measuring the flood in each cell",
-            entry="grid.py",
+            "geography/cell_floods.py:build_grid",
             settings=["region.max_depth_m", "region.population"],
             options=this_map,
             after=["cells"],
@@ -48,7 +63,7 @@ if region:
             stage(
                 f"depths{suffix}",
                 "Measuring the flood at sites and road nodes",
-                entry="depths.py",
+                "geography/point_floods.py:build_depths",
                 settings=["region.max_depth_m", "walking.node_square_m"],
                 options=this_map,
                 after=["network"],
@@ -60,7 +75,7 @@ if region:
                 stage(
                     f"walks{suffix}",
                     "Finding walking times",
-                    entry="walks.py",
+                    "geography/walks.py:build_walks",
                     settings=["walking"] if along else WALKING,
                     options=this_map if along else {"flood": flood, "planning": planning},
                     after=[f"grid{suffix}", f"depths{suffix}"],

@@ -5,6 +5,7 @@ if study.housing:
         stage(
             "housing_example",
             "Generating a synthetic coast and its registrations",
+            "models/housing/example.py:write_coast",
             settings=["example.seed"],
             generates=[
                 "coast_tracts.txt",
@@ -22,6 +23,7 @@ if study.housing:
     stage(
         "housing_inputs",
         "Reading tracts, households and housing demand",
+        "models/housing/inputs/demand.py:build_inputs",
         settings=housing_keys("areas jurisdictions households demand registrations max_unmatched_share published_demand"),
         options={"disasters": {name: scenario.disaster for name, scenario in study.housing.scenarios.items()}},
         threads=2 if study.housing.registrations else 1,
@@ -32,6 +34,7 @@ if study.housing:
     stage(
         "housing_plan",
         "Choosing the housing stock and contracts",
+        "models/housing/solve/base_plan.py:build_plan",
         settings=HOUSING,
         after=["housing_inputs"],
         targets=["plan", "housing"],
@@ -40,6 +43,7 @@ if study.housing:
     stage(
         "housing_sweep",
         "Solving the housing experiments",
+        "models/housing/solve/experiments.py:build_sweep",
         settings=[*HOUSING, "housing.experiments"],
         after=["housing_inputs"],
         targets=["housing"],
@@ -50,6 +54,7 @@ if study.housing:
         stage(
             "housing_shapes",
             "Reading outlines and storm tracks",
+            "models/housing/inputs/shapes.py:build_shapes",
             settings=housing_keys("outlines tracks"),
             options={"tracks": {name: scenario.track for name, scenario in study.housing.scenarios.items()}},
             after=["housing_inputs"],
@@ -58,6 +63,7 @@ if study.housing:
     stage(
         "housing_figures",
         "Drawing housing",
+        "models/housing/present/figures.py:draw_housing",
         settings=["synthetic", *housing_keys("phase_days lodging units distance_decay")],
         after=["housing_plan", "housing_sweep", "housing_shapes"],
         targets=["housing"],

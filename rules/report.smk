@@ -4,16 +4,19 @@ EARLIER = list(stages.by_name.values())
 stage(
     "report",
     "Writing the report",
+    "report/page.py:write_report",
     settings=["name", "synthetic"],
     options={"galleries": [folder for each in EARLIER if each.writes_files for folder in each.results()]},
     after=[each.name for each in EARLIER],
-    assets=["reporting/report/templates/*"],
+    assets=["report/templates/*", "models/*/present/chapter.py", "models/*/present/on_map.py"],
     writes_files=True,
 )
 stage(
     "exports",
     "Writing the GeoPackage and the workbook",
+    "report/exports/stage.py:write_exports",
     settings=["name", "synthetic"],
     after=[each.name for each in EARLIER if not each.writes_files],
+    assets=["models/*/present/layers.py"],
     writes_files=True,
 )

@@ -1,20 +1,17 @@
 """The three risks, which siting and behaviour share, and the siting model."""
 
-# What a stage declares, and comes after, to read the rules on sites.
-SITE_RULES = ["shelters.budget", "shelters.must_open", "shelters.never_open", "shelters.min_per_area"]
-SITE_RULE_STAGES = ["areas"] if study.shelters.min_per_area else []
-
 if study.tables:
     stage(
         "risks",
         "Reading the ready-made tables",
-        entry="ready_made.py",
+        "geography/ready_made.py:read_ready_made",
         settings=["tables.cells", "tables.sites", "tables.links"],
     )
 elif study.region and study.region.candidates:
     stage(
         "risks",
         "Assessing population, shelter and evacuation risk",
+        "models/siting/inputs/risks.py:build_risks",
         settings=["risk", "region.wealth", "region.max_missing_share", "shelters.cost", "solver"],
         after=["walks"],
     )
@@ -24,6 +21,7 @@ if study.siting:
     stage(
         "siting_plan",
         "Choosing shelter sites",
+        "models/siting/solve/base_plan.py:build_plan",
         settings=SITING,
         after=["risks", *SITE_RULE_STAGES],
         targets=["plan", "siting"],
@@ -31,6 +29,7 @@ if study.siting:
     stage(
         "siting_sweep",
         "Solving the siting experiments",
+        "models/siting/solve/experiments.py:run_experiments",
         settings=[*SITING, "siting.sweeps", "siting.compare_sites", "walking.radius_m"],
         after=["siting_plan"],
         parts=study.jobs.sweeps,
@@ -41,6 +40,7 @@ if study.siting:
         stage(
             "siting_routes",
             "Tracing the walking routes",
+            "models/siting/inputs/routes.py:build_siting_routes",
             settings=["walking"],
             options={"flood": floods[0], f"region.floods.{floods[0]}": region.floods[floods[0]]},
             after=["siting_sweep"],
@@ -50,6 +50,7 @@ if study.siting:
         stage(
             "flood_risks",
             "Putting every flood's risks on one scale",
+            "models/siting/inputs/risks.py:build_flood_risks",
             settings=["risk", "solver"],
             options={"floods": floods},
             after=["risks", *(f"walks_{number}" for number in range(2, len(floods) + 1))],
@@ -57,16 +58,24 @@ if study.siting:
         stage(
             "siting_floods",
             "Planning for every flood",
+            "models/siting/solve/floods.py:build_flood_plans",
             settings=[*SITING, "siting.flood_probabilities"],
             options={"floods": floods},
             after=["siting_plan", "flood_risks"],
             targets=["siting"],
             runtime=60,
         )
-    stage("siting_tables", "Tabulating siting", after=["siting_plan", "siting_sweep"], targets=["siting"])
+    stage(
+        "siting_tables",
+        "Tabulating siting",
+        "models/siting/present/tables.py:build_siting_tables",
+        after=["siting_plan", "siting_sweep"],
+        targets=["siting"],
+    )
     stage(
         "siting_figures",
         "Drawing siting",
+        "models/siting/present/figures.py:draw_siting",
         settings=["synthetic", "risk.hazard_classes", "walking"],
         after=["siting_tables", "siting_floods"],
         targets=["siting"],

@@ -4,20 +4,32 @@ import highground.assets
 from highground.workflow.resources import Groups, Needs
 
 groups = Groups()
+ENTRY = [sys.executable, "-P", str(highground.assets.ROOT / "scripts" / "job.py")]
+# A cluster's job reads this file anew, and must not run on the submit host.
+WARM = os.environ.get(WARM_VARIABLE, "") if workflow.is_main_process else ""
 
 
 wildcard_constraints:
     part=r"\d+",
 
 
-def stage(name, title, entry=None, threads=1, mem_mb=2000, runtime=15, local=False, **declaration):
-    """Adds the rule `<name>_job`, which runs scripts/<entry or name>.py. See Stages.add.
+def raw_input(file):
+    """Its content is in the stage's receipt, so its date must not count. Braces in a plain path would be wildcards."""
+    return (lambda wildcards: ancient(file)) if "{" in file or "}" in file else ancient(file)
+
+
+def order_for(this, label):
+    with plain_errors(stages.folder):
+        return this.order(stages.folder, label)
+
+
+def stage(name, title, function, threads=1, mem_mb=2000, runtime=15, local=False, **declaration):
+    """Adds the rule `<name>_job`, which runs `function`, a `<file in scripts/highground>:<name>`. See Stages.add.
 
     `mem_mb` and `runtime` (minutes) are for small inputs. A `local` stage runs on the submit host.
     """
-    entry = entry or f"{name}.py"
     with plain_errors(stages.folder):
-        this = stages.add(name, title, entry, **declaration)
+        this = stages.add(name, title, function, **declaration)
     label = name if this.parts == 1 else f"{name}.{{part}}"
     reason = this.reason(stages.folder).replace("{", "(").replace("}", ")")
     needs = Needs(this, stages.folder, mem_mb, runtime)
@@ -28,12 +40,13 @@ def stage(name, title, entry=None, threads=1, mem_mb=2000, runtime=15, local=Fal
             f"{name}_job"
         input:
             [output for earlier in this.upstream for output in earlier.outputs()],
+            [raw_input(file) for file in this.recipe.files],
         output:
             directory(this.result(label)) if this.writes_files else this.result(label),
             this.receipt(label),
             this.generates,
         params:
-            stage=this,
+            order=lambda wildcards: order_for(this, label.format(**wildcards)),
         log:
             f"logs/{label}.log",
         threads: threads
@@ -45,5 +58,5 @@ def stage(name, title, entry=None, threads=1, mem_mb=2000, runtime=15, local=Fal
         localrule: local
         message:
             f"{label.replace('{part}', '{wildcards.part}')}: {title} [{reason}]"
-        script:
-            str(highground.assets.ROOT / "scripts" / entry)
+        shell:
+            "exec {ENTRY:q} {params.order:q} {threads} {resources.mem_mb} {WARM:q}"

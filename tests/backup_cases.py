@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from highground.geography.sphere import all_pairs_km
-from highground.models.backup.instance import Instance, Names
+from highground.geometry.sphere import all_pairs_km
+from highground.models.backup.solve.instance import Instance, Names
 
 # The paper's Table 1: jurisdictions, areas and shelters in each, scenarios, people. It gives no values.
 SIZES = {"low": (3, 50, 5, 51_310), "medium": (4, 75, 15, 68_991), "high": (5, 100, 30, 86_152)}

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linprog
 
-from highground.models.behaviour.instance import Instance
+from highground.models.behaviour.solve.instance import Instance
 
 
 def frames(demand, risk, capacity, cost, choices):

@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 from scipy import optimize, sparse
 
-from highground.models.housing.base_plan import build_plan
-from highground.models.housing.inputs import build_inputs
-from highground.models.housing.instance import Instance, Market, Preferences, Scenario
+from highground.models.housing.inputs.demand import build_inputs
+from highground.models.housing.solve.base_plan import build_plan
+from highground.models.housing.solve.instance import Instance, Market, Preferences, Scenario
 from support import Pipeline
 
 

@@ -11,15 +11,15 @@ from highground.geography.areas import build_areas
 from highground.geography.cell_floods import build_grid
 from highground.geography.point_floods import build_depths
 from highground.geography.walks import build_walks
-from highground.models.siting.experiments import run_experiments
-from highground.models.siting.floods import build_flood_plans
-from highground.models.siting.inputs import build_flood_risks
-from highground.reporting.exports.stage import write_exports
-from highground.reporting.report.page import write_report
-from highground.reporting.siting_routes import build_siting_routes
-from highground.reporting.siting_tables import build_siting_tables
+from highground.models.siting.inputs.risks import build_flood_risks
+from highground.models.siting.inputs.routes import build_siting_routes
+from highground.models.siting.present.tables import build_siting_tables
+from highground.models.siting.solve.experiments import run_experiments
+from highground.models.siting.solve.floods import build_flood_plans
+from highground.report.exports.stage import write_exports
+from highground.report.page import write_report
+from highground.storage.side_files import sha256, with_side_files
 from highground.study.base import layers_in
-from highground.workflow.fingerprints import sha256, with_side_files
 from support import Pipeline, village, write_raster, write_vector
 
 SCRIPT, FORMULA = "</script><img src=x onerror=alert(1)><script>", "=1+1"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linprog
 
-from highground.models.siting.instance import Instance
+from highground.solving.location.instance import Instance
 
 
 def random_instance(seed, cells=14, sites=6):

@@ -18,9 +18,9 @@ from affine import Affine
 from pydantic_core import to_jsonable_python
 
 from highground.assets import ROOT
+from highground.models.listed import parse_study
 from highground.storage.store import Store
 from highground.storage.write import write_tables
-from highground.study.load import parse_study
 from highground.study.yaml_text import read_yaml
 from highground.workflow.job import Job
 
@@ -139,13 +139,13 @@ class Pipeline:
         )
 
     def to_risks(self):
-        from highground.models.siting.inputs import build_risks
-        from highground.sources.ready_made import read_ready_made
+        from highground.geography.ready_made import read_ready_made
+        from highground.models.siting.inputs.risks import build_risks
 
         return self.run(read_ready_made) if self.study.tables else self.to_walks().run(build_risks)
 
     def to_plan(self):
-        from highground.models.siting.base_plan import build_plan
+        from highground.models.siting.solve.base_plan import build_plan
 
         return self.to_risks().run(build_plan)
 

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from highground.assets import EXAMPLE_STUDY
-from highground.examples.files import write_raster
-from highground.examples.region import FLOOD_STAGES_M
-from highground.examples.traffic_town import write_town_files
-from highground.examples.valley import Valley
-from highground.geography.traffic_network import build_traffic_network
-from highground.models.traffic.base_plan import build_traffic_plan
-from highground.models.traffic.instance import Links, Scenario, Trips
-from highground.sources.osm import read_ways
-from highground.study.closures import closure_options
+from highground.geography.example.files import write_raster
+from highground.geography.example.region import FLOOD_STAGES_M
+from highground.geography.example.valley import Valley
+from highground.models.traffic.example import write_town_files
+from highground.models.traffic.inputs.closures import closure_options
+from highground.models.traffic.inputs.network import build_traffic_network
+from highground.models.traffic.solve.base_plan import build_traffic_plan
+from highground.models.traffic.solve.instance import Links, Scenario, Trips
+from highground.sources.osm.ways import read_ways
 from highground.study.load import defaults
 from highground.study.schema import Example
 from highground.study.yaml_text import read_yaml

@@ -12,7 +12,7 @@ solves:
     verified: {type: boolean, about: The plan passed the independent re-check}
     reason: {type: text, optional: true, about: Why the run is infeasible or its plan empty}
 summary:
-  about: The plan in a few lines, as the terminal shows it.
+  about: The plan in a few lines, as summary.txt has it.
   key: [model, line]
   export: false
   columns:
@@ -23,6 +23,14 @@ notices:
   about: What was left out, filled in or assumed.
   key: [stage, text]
   may_be_empty: true
+  columns:
+    stage: {type: text, about: The stage that noticed it}
+    text: {type: text, about: The notice}
+cautions:
+  about: The notices that may change the decision.
+  key: [stage, text]
+  may_be_empty: true
+  export: false
   columns:
     stage: {type: text, about: The stage that noticed it}
     text: {type: text, about: The notice}

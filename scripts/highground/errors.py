@@ -1,4 +1,4 @@
-"""Errors that reach the user as a message, with no traceback."""
+"""Errors and cautions, which reach the user as a message, with no traceback."""
 
 import difflib
 from collections.abc import Iterable, Iterator
@@ -76,3 +76,7 @@ def suggestion(word: object, known: Iterable[object]) -> str:
     if nearest:
         return f"Did you mean '{by_lower[nearest[0]]}'?"
     return f"Choose from {listing(by_lower.values(), 20)}." if by_lower else "Remove it."
+
+
+class Caution(str):
+    """A notice that may change the decision. The terminal shows these however many notices there are."""

@@ -15,10 +15,10 @@ from measuring import report, run_command
 
 from backup_cases import write_strips
 from highground.errors import NoPlanError
-from highground.models.backup.inputs import build_inputs
-from highground.models.backup.runs import Solver, read_instance
+from highground.models.backup.inputs.gather import build_inputs
+from highground.models.backup.solve.runs import Solver, read_instance
+from highground.models.listed import load_study
 from highground.storage.store import Store
-from highground.study.load import load_study
 from highground.workflow.job import Job
 from support import DATA, Pipeline, result, save_study
 

@@ -10,17 +10,17 @@ from measuring import report, run_command
 
 from behaviour_support import scattered
 from highground.assets import EXAMPLE_STUDY
-from highground.examples.region import write_region
-from highground.models.behaviour.followers import Followers
-from highground.models.behaviour.inputs import build_choices
-from highground.models.behaviour.instance import Question
-from highground.models.behaviour.leader import Leader
-from highground.models.behaviour.local_search import improve
-from highground.models.behaviour.method import Planner
-from highground.models.behaviour.runs import Case
-from highground.models.proof import Limits
+from highground.geography.example.region import write_region
+from highground.models.behaviour.inputs.choices import build_choices
+from highground.models.behaviour.solve.followers import Followers
+from highground.models.behaviour.solve.instance import Question
+from highground.models.behaviour.solve.leader import Leader
+from highground.models.behaviour.solve.local_search import improve
+from highground.models.behaviour.solve.method import Planner
+from highground.models.behaviour.solve.runs import Case
+from highground.models.listed import load_study
+from highground.solving.proof import Limits
 from highground.storage.store import Store
-from highground.study.load import load_study
 from highground.study.yaml_text import read_yaml
 from highground.workflow.job import Job
 from support import DATA, Pipeline, result, save_study

@@ -15,11 +15,11 @@ import duckdb
 import numpy as np
 from measuring import report, run_command
 
-from highground.models.housing.formulation import literal_model
-from highground.models.housing.method import Planner
-from highground.models.housing.state import State
-from highground.models.proof import Limits
-from highground.models.solving import solve
+from highground.models.housing.solve.formulation import literal_model
+from highground.models.housing.solve.method import Planner
+from highground.models.housing.solve.state import State
+from highground.solving.proof import Limits
+from highground.solving.solver import solve
 from highground.storage.store import Store, literal
 from highground.study.yaml_text import read_yaml
 from housing_support import to_inputs

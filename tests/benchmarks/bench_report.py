@@ -12,10 +12,10 @@ from pathlib import Path
 from measuring import report, run_command, timed
 
 from browsing import CHROMIUM, chromium, opened
-from highground.reporting.exports.stage import write_exports
-from highground.reporting.report.page import write_report
+from highground.models.listed import load_study
+from highground.report.exports.stage import write_exports
+from highground.report.page import write_report
 from highground.storage.store import Store
-from highground.study.load import load_study
 from highground.workflow.job import Job
 from support import DATA
 

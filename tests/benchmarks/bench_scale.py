@@ -8,8 +8,8 @@ import pandas as pd
 from measuring import report, run_command
 
 from highground.assets import EXAMPLE_STUDY
-from highground.examples.region import write_layers
-from highground.examples.valley import Valley
+from highground.geography.example.region import write_layers
+from highground.geography.example.valley import Valley
 from highground.study.schema import Example
 from highground.study.yaml_text import read_yaml
 from support import result, save_study

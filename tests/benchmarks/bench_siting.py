@@ -8,19 +8,19 @@ import siting_peer as peer
 from measuring import report, run_command, timed
 
 from highground.assets import EXAMPLE_STUDY
-from highground.examples.region import write_region
 from highground.geography.cell_floods import build_grid
 from highground.geography.cells import build_cells
+from highground.geography.example.region import write_region
 from highground.geography.network import build_network
 from highground.geography.outline import stored_outline
 from highground.geography.point_floods import build_depths
 from highground.geography.walks import build_walks, read_ground
-from highground.models.proof import Limits
-from highground.models.siting.instance import Question
-from highground.models.siting.method import solve_siting
-from highground.models.siting.runs import Network
+from highground.models.listed import load_study
+from highground.models.siting.solve.runs import Network
+from highground.solving.location.instance import Question
+from highground.solving.location.method import solve_siting
+from highground.solving.proof import Limits
 from highground.storage.store import Store
-from highground.study.load import load_study
 from highground.study.yaml_text import read_yaml
 from highground.workflow.job import Job
 from support import DATA, Pipeline

@@ -9,8 +9,8 @@ from pathlib import Path
 from measuring import report, run_command, timed
 
 import traffic_cases as cases
-from highground.models.traffic.equilibrium import Assignment, Precision, compile_loops
-from highground.models.traffic.inputs import Inputs
+from highground.models.traffic.solve.equilibrium import Assignment, Precision, compile_loops
+from highground.models.traffic.solve.stored import Inputs
 from highground.storage.store import Store
 from support import result, save_study
 

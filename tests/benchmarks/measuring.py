@@ -3,10 +3,14 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
+
+from highground.assets import ROOT
 
 
 def timed(function, *arguments, **keywords):
@@ -16,15 +20,20 @@ def timed(function, *arguments, **keywords):
     return time.perf_counter() - started, value
 
 
-def run_command(*words):
-    """Runs `highground` with these words. Returns seconds, and the peak memory of all its processes together in MB."""
+def run_command(*words, root=ROOT):
+    """Runs `highground` with these words. Returns seconds, and the peak memory of all its processes together in MB.
+
+    Memory is the proportional set size, which counts once what forked processes share.
+    """
     started, peak = time.perf_counter(), 0
-    process = psutil.Popen([sys.executable, "-m", "highground", *map(str, words)], stdout=subprocess.DEVNULL)
+    command, paths = [sys.executable, "-m", "highground", *map(str, words)], {"PYTHONPATH": str(root / "scripts")}
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | paths)
     while process.poll() is None:
         with suppress(psutil.Error):
-            peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
-        time.sleep(0.1)
-    if process.returncode:
+            peak = max(peak, sum(each.memory_full_info().pss for each in [process, *process.children(recursive=True)]))
+        with suppress(psutil.TimeoutExpired):
+            process.wait(0.5)
+    if process.wait():
         raise SystemExit(f"highground {' '.join(map(str, words))} failed")
     return time.perf_counter() - started, peak / 1e6
 
@@ -32,3 +41,12 @@ def run_command(*words):
 def report(what, measured, goal="", met=None):
     verdict = "" if met is None else "met" if met else "MISSED"
     print(f"| {what} | {measured} | {goal} | {verdict} | load {os.getloadavg()[0]:.1f} |", flush=True)
+
+
+@contextmanager
+def first_release():
+    """A checkout of e9e1203, which runs in this environment."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "-C", ROOT, "archive", "e9e1203"], capture_output=True, check=True).stdout
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield Path(folder)

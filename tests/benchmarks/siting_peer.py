@@ -9,7 +9,7 @@ import shapely
 from rasterstats import zonal_stats
 from scipy.spatial import cKDTree
 
-from highground.geography.squares import squares
+from highground.geometry.squares import squares
 
 
 def zonal(layer, shapes, crs, statistics, dry_is_nodata=False):

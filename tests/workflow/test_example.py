@@ -18,7 +18,11 @@ def example(tmp_path_factory):
 def test_the_plan_is_printed_and_labelled_synthetic(example):
     printed = (example.parents[1] / "printed.txt").read_text()
     assert "SYNTHETIC" in printed and str(example) in printed
-    assert all(name in printed for name in result(example, "siting_shelters", run="base", kind="candidate").name)
+    whole, screen = (example / "summary.txt").read_text(), printed[printed.index("Study: ") :]
+    built = result(example, "siting_shelters", run="base", kind="candidate").name
+    assert all(name in whole for name in built) and all(text in whole for text in result(example, "notices").text)
+    assert len(screen.splitlines()) <= 30 and f"Build {len(built)} shelters" in screen and "deeper than 0.5 m" in screen
+    assert all(f"\n{model.capitalize()} " in screen for model in result(example, "solves").model)
     figures = list((example / "figures").glob("*.svg"))
     assert figures
     assert all("(synthetic data)" in file.read_text() and file.with_suffix(".png").exists() for file in figures)

@@ -80,7 +80,7 @@ def stalled_run(built, copied):
     while process.poll() is None:
         with suppress(psutil.Error):
             for job in psutil.Process(process.pid).children(recursive=True):
-                if "python" in job.name() and "".join(job.cmdline()).endswith(".siting_plan.py"):
+                if any(file.path.endswith("siting_plan.log") for file in job.open_files()):
                     job.suspend()
                     return process, job
         time.sleep(0.02)

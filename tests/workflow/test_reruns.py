@@ -1,8 +1,10 @@
 """Each change redoes what depends on it, and nothing else."""
 
 import ast
+import os
 import re
 import shutil
+import time
 from contextlib import contextmanager
 
 import numpy as np
@@ -10,9 +12,12 @@ import pytest
 import rasterio.shutil
 
 from highground.assets import PACKAGE, ROOT
+from highground.workflow.fingerprints import _imports
 from support import highground, result, save_study, village, would_run, write_raster
 
 GEOGRAPHY = {"cells", "network", "grid", "depths", "walks"}
+# The first imports what a rule names, the second only libraries, and rules list as `assets` what the third finds.
+BY_NAME = ("workflow/entry.py", "workflow/chores.py", "models/listed.py")
 SWEEPS = {"weights": [[1, 0, 0], [1, 1, 1]], "counts": [], "weight_counts": [12]}
 
 
@@ -40,6 +45,17 @@ def test_a_second_run_does_nothing_even_when_files_are_touched(built):
     (folder / "population.tif").touch()
     assert "Nothing to be done" in highground("run", "study.yaml", cwd=folder)
     assert outputs and [path.stat().st_mtime_ns for path in outputs] == written
+
+
+def test_snakemake_sees_the_raw_files_but_not_their_dates(built):
+    folder, _ = built
+    tomorrow = time.time() + 86_400
+    os.utime(folder / "schools.dbf", (tomorrow, tomorrow))
+    assert "flood.tif" in highground("run", "study.yaml", "--filegraph", cwd=folder)
+    listed = highground("run", "study.yaml", "--detailed-summary", cwd=folder).splitlines()
+    assert any(line.startswith("stages/network.duckdb") and "schools.dbf" in line for line in listed)
+    assert would_run("study.yaml", cwd=folder) == {}
+    highground("run", "study.yaml", "--forcerun", "network_job", cwd=folder)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +94,9 @@ def test_a_changed_dbf_counts(built):
     ("module", "users", "spared"),
     [
         ("geography/paths.py", {"walks", "siting_routes"}, {"cells", "network", "grid", "depths"}),
-        ("models/siting/experiments.py", {"siting_sweep"}, {*GEOGRAPHY, "risks", "siting_plan"}),
+        ("models/siting/solve/experiments.py", {"siting_sweep"}, {*GEOGRAPHY, "risks", "siting_plan"}),
+        ("models/siting/present/candidates.py", {"report"}, {*GEOGRAPHY, "siting_figures", "exports"}),
+        ("models/siting/present/layers.py", {"exports"}, {*GEOGRAPHY, "siting_figures", "report"}),
     ],
 )
 def test_an_edited_module_redoes_the_rules_that_use_it(built, tmp_path, module, users, spared):
@@ -97,7 +115,9 @@ def test_no_module_hides_an_import_from_the_fingerprints():
         text = path.read_text(encoding="utf-8")
         nodes = list(ast.walk(ast.parse(text)))
         assert not any(isinstance(node, ast.ImportFrom) and node.level for node in nodes), path
-        assert not re.search(r"import_module|__import__", text), path
+        assert path.relative_to(PACKAGE).as_posix() in BY_NAME or not re.search("import_module|__import__", text), path
+        stated = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+        assert {name for name in stated if name.startswith("highground")} <= set(_imports(path)), path
         assert path.name != "__init__.py" or len(ast.parse(text).body) <= 1, path
 
 

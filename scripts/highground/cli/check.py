@@ -16,8 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     # Imported here so that the other commands start quickly.
+    from highground.cli.survey import check_study
     from highground.study.downloads import requests_in
-    from highground.survey.study import check_study
 
     logging.basicConfig(format="  %(message)s")
     # GDAL's remarks on the formats that it tries are noise. What stops a read is listed as a problem.

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     # Imported here so that the other commands start quickly.
-    from highground.reporting.comparison import compare
+    from highground.report.comparison import compare
     from highground.storage.store import Store
 
     with Store([_database(arguments.first)]) as first, Store([_database(arguments.second)]) as second:

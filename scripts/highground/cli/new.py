@@ -64,10 +64,10 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _from_file(file: Path, name: str, code: str | None, output: Path) -> tuple["iso3166.Country", str, str]:
-    from highground.sources.columns import apply_where
     from highground.sources.downloads.order import find_country
     from highground.sources.downloads.places import area_in, country_of
-    from highground.sources.vectors import polygons_only, read_vector
+    from highground.sources.tables.columns import apply_where
+    from highground.sources.vectors.read import polygons_only, read_vector
     from highground.study.base import Layer
 
     if not file.exists():

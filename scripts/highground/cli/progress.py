@@ -8,11 +8,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from highground.errors import HighgroundError, suggestion
+from highground.models.names import TARGETS
 from highground.workflow.messages import ERRORS, PROGRESS
-from highground.workflow.stages import TARGETS
 
 _JOB = re.compile(r"^\s*Job \d+: (?P<label>[\w.]+): (?P<title>.*?) \[(?P<reason>.*)\]$")
-_DEATH = re.compile(r"died with <Signals\.(?P<signal>\w+).*?\n\s+log: (?P<log>\S+)", re.DOTALL)
 
 
 def follow(command: list[str], environment: Mapping[str, str], folder: Path, lock: int, dry_run: bool) -> None:
@@ -38,17 +37,12 @@ def follow(command: list[str], environment: Mapping[str, str], folder: Path, loc
         lines.append(f"Cannot write {log}: {error.strerror}.")
     if process.returncode:
         messages = [file.read_text(encoding="utf-8") for file in sorted((folder / ERRORS).glob("*.txt"))]
-        raise HighgroundError("\n".join(dict.fromkeys(filter(None, messages))) or _last_words(lines, folder))
+        raise HighgroundError("\n".join(dict.fromkeys(filter(None, messages))) or _last_words(lines))
     if not jobs:
         print("Nothing to be done: every stage is up to date.")
 
 
-def _last_words(lines: list[str], folder: Path) -> str:
-    if death := _DEATH.search("".join(lines)):
-        stopped, log = f"A job was stopped by {death['signal']}", folder / death["log"]
-        if death["signal"] in ("SIGKILL", "SIGTERM"):
-            return f"{stopped}, often a sign of too little memory. Run again, with --cores 1 if so. Its log is {log}."
-        return f"{stopped}. Please report it with {log}."
+def _last_words(lines: list[str]) -> str:
     if unknown := re.search(r"No rule to produce (\S+)", "".join(lines)):
         return f"'{unknown[1]}' is no target and no study file. {suggestion(unknown[1], TARGETS)}"
     ours = [line.removeprefix("Error: ") for line in lines if line.startswith("Error: ")]

@@ -8,21 +8,17 @@ import sys
 from pathlib import Path
 
 from highground.assets import EXAMPLE_STUDY, ROOT
-from highground.cli.progress import follow
 from highground.errors import HighgroundError
-from highground.study.load import load_study
+from highground.models.names import TARGETS
 from highground.workflow.lock import LOCKED_VARIABLE, lock_folder
 from highground.workflow.messages import ERRORS
-from highground.workflow.publish import SUMMARY
-from highground.workflow.stages import TARGETS
-from highground.workflow.startup import OUT_VARIABLE, STUDY_VARIABLE
+from highground.workflow.warm import start_warm
 
 _STUDY_SUFFIXES = (".yaml", ".yml", ".json")
 _DRY_RUN = {"-n", "--dry-run", "--dryrun"}
 # With these the user wants Snakemake's own words.
 _UNFILTERED = ("--verbose", "--dag", "--rulegraph", "--filegraph", "--list", "--summary", "--detailed-summary")
 _UNFILTERED_SHORT = {"-l", "-S", "-D", "-p", "--unlock", "--lint", "--version", "--delete-all-output", "--report"}
-_OUTPUTS = ("report.html", "tables", "figures", "study.duckdb", "plan.gpkg", "tables.xlsx")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,12 +34,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    dry_run = bool(_DRY_RUN.intersection(arguments.rest))
+    if not (dry_run or arguments.slurm):
+        start_warm()
+    # Imported here, while the warm process loads its libraries.
+    from highground.cli.progress import follow
+    from highground.models.listed import load_study
+    from highground.workflow.publish import closing_words
+    from highground.workflow.startup import OUT_VARIABLE, STUDY_VARIABLE
+
     source, options = _split_study(arguments.rest)
     out = arguments.out.resolve()
     folder = out / load_study(source, out).name
     environment = os.environ | {STUDY_VARIABLE: str(source.absolute()), OUT_VARIABLE: str(out)}
     environment[LOCKED_VARIABLE] = str(os.getpid())
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile"), "--directory", str(folder)]
+    command = [sys.executable, "-m", "highground.workflow.launch", "--snakefile", str(ROOT / "Snakefile")]
+    command += ["--directory", str(folder)]
     # A user's option comes later, and so wins. The last default takes no value, so it cannot swallow a target.
     command += [*_cluster_options(arguments), "--workflow-profile", str(ROOT / "profiles" / "default")]
     command += ["--rerun-incomplete", *options]
@@ -51,11 +57,9 @@ def execute(arguments: argparse.Namespace) -> int:
         shutil.rmtree(folder / ERRORS, ignore_errors=True)
         if any(option.startswith(_UNFILTERED) or option in _UNFILTERED_SHORT for option in options):
             return subprocess.run(command, env=environment, pass_fds=[lock.fileno()], check=False).returncode
-        dry_run = bool(_DRY_RUN.intersection(options))
         follow(command, environment, folder, lock.fileno(), dry_run)
-    if not dry_run and (folder / SUMMARY).exists():
-        print(f"\n{(folder / SUMMARY).read_text(encoding='utf-8')}")
-        print(f"Results are in {folder}: {', '.join(name for name in _OUTPUTS if (folder / name).exists())}")
+    if not dry_run:
+        print(f"\n{closing_words(folder)}")
     return 0
 
 

@@ -5,10 +5,10 @@ import pandas as pd
 import shapely
 
 from highground.geography.outline import stored_outline
-from highground.geography.squares import clip, squares
-from highground.sources.columns import Field, column
+from highground.geometry.squares import clip, squares
 from highground.sources.crs import no_overlap
-from highground.sources.vectors import polygons_only, read_vector
+from highground.sources.tables.columns import Field, column
+from highground.sources.vectors.read import polygons_only, read_vector
 from highground.workflow.job import Frames, Job, present
 
 _DRAWING_TOLERANCE_M = 20

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from highground.errors import Caution
 from highground.geography.exposure import exposed_share
 from highground.geography.flood import flood_statistics, modelled_shares, require_modelled
 from highground.geography.outline import stored_outline
-from highground.geography.squares import clip, squares
-from highground.sources.hecras import is_plan
+from highground.geometry.squares import clip, squares
+from highground.sources.rasters.hecras import is_plan
 from highground.workflow.job import Frames, Job, present
 
 
@@ -21,14 +22,18 @@ def build_grid(job: Job) -> Frames:
         cells["modelled_share"] = modelled_shares(modelled, clip(squares(cells.x, cells.y, size_m), outline.shape))
     if covered < 0.999:
         job.notice(
-            f"Flood map '{flood}' covers {covered:.1%} of the region. The rest, with about "
-            f"{cells.population @ (1 - cells.modelled_share):,.0f} people, is not modelled: it adds no risk to the "
-            "plan, but is not known to be dry."
+            Caution(
+                f"Flood map '{flood}' covers {covered:.1%} of the region. The rest, with about "
+                f"{cells.population @ (1 - cells.modelled_share):,.0f} people, is not modelled: it adds no risk to the "
+                "plan, but is not known to be dry."
+            )
         )
     if is_plan(layer.path) and not layer.terrain:
         job.notice(
-            f"Flood map '{flood}' has no `terrain`, so each HEC-RAS cell has the depth at its lowest point all over. "
-            "That overstates depth and flooded area."
+            Caution(
+                f"Flood map '{flood}' has no `terrain`, so each HEC-RAS cell has the depth at its lowest point all "
+                "over. That overstates depth and flooded area."
+            )
         )
     cells = cells.iloc[job.share(range(len(cells)))]
     shapes = squares(cells.x, cells.y, size_m)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from highground.errors import CheckError, InputError
+from highground.errors import Caution, CheckError, InputError
 from highground.geography.outline import Outline, read_outline
 from highground.geography.population import Population
-from highground.geography.squares import lay_grid, squares
-from highground.sources.crs import WGS84, transform_xy
+from highground.geometry.squares import lay_grid, squares
+from highground.geometry.transforms import WGS84, transform_xy
 from highground.workflow.job import Frames, Job, present, summary_frame
 
 # Less than this in a cell is the rounding of a pixel's edge, not a person.
@@ -19,7 +19,7 @@ def build_cells(job: Job) -> Frames:
     cells, inside = lay_grid(outline.shape, size_m)
     population = Population(layer, outline, size_m, job.notice)
     if (covered := population.covered_share) < 0.999:
-        job.notice(f"The population layer covers {covered:.1%} of the region. The rest counts as empty.")
+        job.notice(Caution(f"The population layer covers {covered:.1%} of the region. The rest counts as empty."))
     people = population.people_in(inside)
     people[people < _NOBODY] = 0
     if not people.any():

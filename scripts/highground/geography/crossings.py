@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from highground.geography.flood import METRES
-from highground.sources.rasters import Raster
+from highground.sources.rasters.raster import Raster
 from highground.study.region import FloodLayer, Walking
 
 _TILE_PIXELS = 1024

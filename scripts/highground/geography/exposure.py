@@ -10,8 +10,8 @@ from highground.geography.flood import flood_statistics
 from highground.geography.overlay import overlay
 from highground.geography.population import people_per_pixel
 from highground.geography.zonal import blocks
-from highground.sources.rasters import Raster
-from highground.sources.vectors import read_values
+from highground.sources.rasters.raster import Raster
+from highground.sources.vectors.read import read_values
 from highground.study.region import FloodLayer, PopulationLayer
 
 _POINT_M = 0.05

@@ -7,11 +7,12 @@ import numpy as np
 import shapely
 
 from highground.errors import InputError
-from highground.geography.squares import clip
 from highground.geography.zonal import Block, blocks
-from highground.sources.crs import lon_lat_text, no_overlap
-from highground.sources.rasters import Raster
-from highground.sources.vectors import polygons_only, read_vector
+from highground.geometry.squares import clip
+from highground.geometry.transforms import lon_lat_text
+from highground.sources.crs import no_overlap
+from highground.sources.rasters.raster import Raster
+from highground.sources.vectors.read import polygons_only, read_vector
 from highground.study.region import FloodLayer
 
 METRES = {"m": 1.0, "cm": 0.01, "ft": 0.3048}

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from highground.errors import Caution
 from highground.geography.outline import Outline, read_outline
 from highground.geography.sites import read_candidates, read_existing
-from highground.sources.roads import read_segments
+from highground.sources.vectors.roads import read_segments
 from highground.workflow.job import Frames, Job, present
 
 _SEGMENT_COLUMNS = {"x0": float, "y0": float, "x1": float, "y1": float, "bridge": bool}
@@ -20,7 +21,7 @@ def build_network(job: Job) -> Frames:
     within = outline.shape.buffer(job.study.walking.road_margin_m)
     segments = read_segments(region.roads, outline.crs, within) if region.roads else None
     if segments is None:
-        job.notice("There is no road layer, so people walk in straight lines. Real walks are longer.")
+        job.notice(Caution("There is no road layer, so people walk in straight lines. Real walks are longer."))
     return join_network(job, outline, kinds, segments)
 
 

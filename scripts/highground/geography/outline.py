@@ -1,14 +1,17 @@
 """The region's boundary, in the coordinate system in which all distances are measured."""
 
+import math
 from dataclasses import dataclass
 
+import geopandas as gpd
 import pandas as pd
 import shapely
-from pyproj import CRS, Geod
+from pyproj import CRS, Geod, Transformer
 
 from highground.errors import InputError
-from highground.sources.crs import WGS84, parse_crs, reproject
-from highground.sources.vectors import polygons_only, read_vector
+from highground.geometry.transforms import WGS84, reproject
+from highground.sources.crs import parse_crs
+from highground.sources.vectors.read import polygons_only, read_vector
 from highground.storage.store import Store
 from highground.study.region import Region
 
@@ -28,7 +31,7 @@ class Outline:
 
 def read_outline(region: Region) -> Outline:
     boundary = polygons_only(region.boundary, read_vector(region.boundary))
-    crs = parse_crs(region.crs, "The study", "region.crs") if region.crs else boundary.estimate_utm_crs()
+    crs = parse_crs(region.crs, "The study", "region.crs") if region.crs else _utm_zone(boundary)
     remedy = "Give a local projected system in metres, or remove the key to use the UTM zone."
     if not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
         raise InputError("The study", "region.crs", f"{crs.name} is not in metres", remedy)
@@ -39,6 +42,14 @@ def read_outline(region: Region) -> Outline:
     if not error <= _MAX_DISTORTION:
         raise InputError("The study", "region.crs", f"{crs.name} distorts distances in this region", remedy)
     return Outline(shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False)), crs)
+
+
+def _utm_zone(boundary: gpd.GeoDataFrame) -> CRS:
+    """That of the middle of its box. GeoPandas searches PROJ's database for the same answer, which is slow."""
+    to_degrees = Transformer.from_crs(boundary.crs, WGS84, always_xy=True)
+    west, south, east, north = to_degrees.transform_bounds(*boundary.total_bounds)
+    middle = (west + east + 360 * (east < west)) / 2
+    return CRS.from_epsg((32600 if south + north >= 0 else 32700) + max(math.ceil((middle + 180) % 360 / 6), 1))
 
 
 def stored_outline(tables: Store) -> tuple[Outline, float]:

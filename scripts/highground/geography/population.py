@@ -9,14 +9,14 @@ import numpy as np
 import shapely
 from rasterio.windows import Window
 
-from highground.errors import InputError
+from highground.errors import Caution, InputError
 from highground.geography.outline import Outline
 from highground.geography.overlay import overlay
-from highground.geography.squares import lay_grid
 from highground.geography.zonal import blocks
-from highground.sources.crs import lon_lat_text
-from highground.sources.people import read_people, read_totals
-from highground.sources.rasters import Raster
+from highground.geometry.squares import lay_grid
+from highground.geometry.transforms import lon_lat_text
+from highground.sources.rasters.raster import Raster
+from highground.sources.vectors.people import read_people, read_totals
 from highground.study.region import PopulationLayer
 
 _TILE_M = 5000
@@ -52,7 +52,11 @@ class Population:
             covered = shapely.disjoint_subset_union_all(polygons.to_numpy())
             self.covered_share = covered.intersection(outline.shape).area / outline.shape.area
             if polygons.area.sum() > 1.05 * covered.area:
-                notice("Population polygons overlap, and their people are added up. Check that they are of one level.")
+                notice(
+                    Caution(
+                        "Population polygons overlap, and their people are added up. Check that they are of one level."
+                    )
+                )
 
     def _match_totals(self, outline: Outline, notice: Callable[[str], None]) -> None:
         assert self._totals is not None

@@ -9,10 +9,11 @@ import shapely
 
 from highground.errors import InputError, listing
 from highground.geography.outline import Outline
-from highground.sources.columns import Field, column, place, require_unique
-from highground.sources.crs import WGS84, no_overlap, transform_xy
-from highground.sources.osm import is_osm
-from highground.sources.vectors import read_vector
+from highground.geometry.transforms import WGS84, transform_xy
+from highground.sources.crs import no_overlap
+from highground.sources.osm.ways import is_osm
+from highground.sources.tables.columns import Field, column, place, require_unique
+from highground.sources.vectors.read import read_vector
 from highground.study.region import CandidateLayer, ExistingLayer, SiteLayer
 from highground.workflow.job import Job
 

@@ -11,7 +11,7 @@ import pandas as pd
 from highground.geography.along import reaches
 from highground.geography.crossings import Water
 from highground.geography.paths import Places, RoadGraph, crossing_cost, pairs_within
-from highground.sources.rasters import Raster
+from highground.sources.rasters.raster import Raster
 from highground.storage.store import Store
 from highground.study.region import Walking
 from highground.workflow.job import Frames, Job

@@ -9,11 +9,11 @@ from highground.errors import InputError
 from highground.geography.gaps import fill_gaps
 from highground.geography.outline import Outline, stored_outline
 from highground.geography.overlay import overlay
-from highground.geography.squares import squares
 from highground.geography.zonal import zonal_means
-from highground.sources.crs import lon_lat_text
-from highground.sources.rasters import RASTER_SUFFIXES, Raster
-from highground.sources.vectors import read_values
+from highground.geometry.squares import squares
+from highground.geometry.transforms import lon_lat_text
+from highground.sources.rasters.raster import RASTER_SUFFIXES, Raster
+from highground.sources.vectors.read import read_values
 from highground.study.region import WealthLayer
 from highground.workflow.job import Job, present
 

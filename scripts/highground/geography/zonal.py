@@ -12,7 +12,7 @@ from exactextract.raster import NumPyRasterSource
 from rasterio.windows import Window
 
 from highground.limits import WINDOW_PIXELS
-from highground.sources.rasters import Raster
+from highground.sources.rasters.raster import Raster
 
 _BLOCK_PIXELS = 1536
 

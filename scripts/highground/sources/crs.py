@@ -1,16 +1,14 @@
-"""Coordinate systems of layers, and moving geometry between them."""
+"""Coordinate systems of layers."""
 
 from typing import Any
 
-import numpy as np
 import shapely
-from pyproj import CRS, Transformer
+from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from highground.errors import InputError
+from highground.geometry.transforms import lon_lat_text
 from highground.study.base import Layer
-
-WGS84 = "EPSG:4326"
 
 
 def parse_crs(text: str, file: str, place: str) -> CRS:
@@ -27,26 +25,6 @@ def layer_crs(layer: Layer, stated: str | None) -> CRS:
         remedy = "Add `crs: EPSG:...` to this layer in the study, or put its .prj file beside it."
         raise InputError(layer.path, "", "the file states no coordinate system (CRS)", remedy)
     return crs
-
-
-def transform_xy(x: np.ndarray, y: np.ndarray, source: Any, target: Any) -> tuple[np.ndarray, np.ndarray]:
-    return Transformer.from_crs(source, target, always_xy=True).transform(x, y)
-
-
-def reproject(geometry: Any, source: Any, target: Any) -> Any:
-    """A geometry, or an array of them, in another system."""
-    return shapely.transform(
-        geometry, Transformer.from_crs(source, target, always_xy=True).transform, interleaved=False
-    )
-
-
-def box_in_degrees(shape: shapely.Geometry, crs: Any) -> tuple[float, float, float, float]:
-    return reproject(shapely.segmentize(shape.envelope, shape.envelope.length / 100), crs, WGS84).bounds
-
-
-def lon_lat_text(x: float, y: float, crs: Any) -> str:
-    lon, lat = Transformer.from_crs(crs, WGS84, always_xy=True).transform(x, y)
-    return f"longitude {lon:.5f}, latitude {lat:.5f}"
 
 
 def no_overlap(layer: Layer, bounds: Any, crs: Any, region: shapely.Geometry, region_crs: Any) -> InputError:

@@ -9,7 +9,7 @@ from highground.storage.layout import create_table, stamp_format
 from highground.storage.store import Store, identifier, literal
 
 # Several jobs may record the same notice, setting or input.
-_REPEATED = {"notices", "settings", "inputs", "libraries"}
+_REPEATED = {"notices", "cautions", "settings", "inputs", "libraries"}
 
 
 def gather(store: Store, database: Path, csv_folder: Path) -> None:

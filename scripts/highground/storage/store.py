@@ -61,8 +61,8 @@ class Store:
         if version > FORMAT_VERSION:
             problem = f"it has format version {version}, and this Highground reads up to {FORMAT_VERSION}"
             raise NewerFormatError(file, "", problem, "Upgrade Highground.")
-        query = "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND table_name != 'format_version'"
-        return [name for (name,) in self.connection.execute(query, [alias]).fetchall()]
+        query = "SELECT table_name FROM duckdb_tables() WHERE table_name != 'format_version' AND database_name = "
+        return [name for (name,) in self.connection.execute(query + literal(alias)).fetchall()]
 
     def _open(self, file: Path | str, alias: str) -> None:
         try:

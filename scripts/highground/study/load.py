@@ -1,7 +1,9 @@
 """Lays a study over the defaults and validates it."""
 
+import copy
 import typing
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,26 +11,35 @@ from pydantic import BaseModel, ValidationError
 
 from highground.assets import ROOT
 from highground.errors import InputError, InputErrors, suggestion
-from highground.study.schema import MODELS, OPTIONAL_SECTIONS, Study
+from highground.study.schema import Study
 from highground.study.yaml_text import Lines, read_yaml
 
 
 def defaults() -> dict[str, Any]:
+    return copy.deepcopy(_read_defaults())
+
+
+@cache
+def _read_defaults() -> dict[str, Any]:
     files = sorted((ROOT / "config" / "defaults").glob("*.yaml"))
     return {key: value for file in files for key, value in read_yaml(file)[0].items()}
 
 
-def load_study(path: Path, out: Path = Path("results"), overrides: Mapping[str, Any] | None = None) -> Study:
+def load(
+    kind: type[Study], path: Path, out: Path = Path("results"), overrides: Mapping[str, Any] | None = None
+) -> Study:
     """The validated study. `out` is where a study with an `example` section has its inputs generated."""
     given, lines = read_yaml(path)
     given = {"name": path.stem} | overlay(given, overrides or {})
     folder = out / str(given["name"]) / "resources" if "example" in given else path.parent
-    return parse_study(given, folder, str(path), lines)
+    return parse(kind, given, folder, str(path), lines)
 
 
-def parse_study(given: Mapping[str, Any], folder: Path, source: str = "study", lines: Lines | None = None) -> Study:
+def parse(
+    kind: type[Study], given: Mapping[str, Any], folder: Path, source: str = "study", lines: Lines | None = None
+) -> Study:
     """The validated study for a mapping whose relative paths start at `folder`."""
-    base = {key: value for key, value in defaults().items() if key in given or key not in OPTIONAL_SECTIONS}
+    base = {key: value for key, value in defaults().items() if key in given or key not in kind.optional_sections()}
     # A bare `siting:` asks for the model with its defaults.
     filled: dict[str, Any] = {
         key: {} if value is None and isinstance(base.get(key), dict) else value for key, value in given.items()
@@ -37,13 +48,9 @@ def parse_study(given: Mapping[str, Any], folder: Path, source: str = "study", l
     if "example" in settings:
         settings["synthetic"] = True
     try:
-        return Study.model_validate(settings, context={"folder": folder.absolute()})
+        return kind.model_validate(settings, context={"folder": folder.absolute()})
     except ValidationError as error:
-        raise InputErrors(_explain(detail, source, lines or {}) for detail in error.errors()) from None
-
-
-def models_of(study: Study) -> list[str]:
-    return [model for model in MODELS if getattr(study, model, None)]
+        raise InputErrors(_explain(kind, detail, source, lines or {}) for detail in error.errors()) from None
 
 
 def overlay(base: Mapping[str, Any], top: Mapping[str, Any]) -> dict[str, Any]:
@@ -54,11 +61,11 @@ def overlay(base: Mapping[str, Any], top: Mapping[str, Any]) -> dict[str, Any]:
     return merged
 
 
-def _explain(detail: Any, source: str, lines: Lines) -> InputError:
+def _explain(kind: type[Study], detail: Any, source: str, lines: Lines) -> InputError:
     keys = tuple(map(str, detail["loc"]))
     line = next((lines[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in lines), None)
     place = ", ".join(part for part in (f"line {line}" if line else "", ".".join(keys)) if part)
-    fields = _fields_at(keys[:-1])
+    fields = _fields_at(kind, keys[:-1])
     if detail["type"] == "extra_forbidden":
         return InputError(source, place, "unknown key", suggestion(keys[-1], fields))
     if detail["type"] == "missing":
@@ -70,9 +77,8 @@ def _explain(detail: Any, source: str, lines: Lines) -> InputError:
     return InputError(source, place, f"{detail['input']!r:.80} is not allowed", f"{wanted.replace('Input', 'It')}.")
 
 
-def _fields_at(keys: tuple[str, ...]) -> dict[str, Any]:
+def _fields_at(section: type[BaseModel], keys: tuple[str, ...]) -> dict[str, Any]:
     """The fields of the section at these keys. Keys that the user named, such as a flood's, are passed over."""
-    section: type[BaseModel] = Study
     for key in keys:
         if key in section.model_fields:
             section = section_in(section.model_fields[key].annotation) or section

@@ -9,19 +9,19 @@ from pydantic import BaseModel, Field, ValidationError, create_model
 from highground.study.base import Layer
 from highground.study.load import defaults, overlay, section_in
 from highground.study.region import FloodLayer, PopulationLayer, Region
-from highground.study.schema import OPTIONAL_SECTIONS, Study
+from highground.study.schema import Study
 
 
-def salvage(given: dict[str, Any], folder: Path) -> Study:
+def salvage(schema: type[Study], given: dict[str, Any], folder: Path) -> Study:
     """Each bad value is dropped, and takes its default if it has one. A section that cannot do without it is None."""
     usual = defaults()
     sections: dict[str, Any] = {"name": "study", "synthetic": False}
-    for name, field in Study.model_fields.items():
+    for name, field in schema.model_fields.items():
         kind = _any_region() if name == "region" else section_in(field.annotation)
-        if kind and (name in given or name not in OPTIONAL_SECTIONS):
+        if kind and (name in given or name not in schema.optional_sections()):
             own = copy.deepcopy(given[name]) if isinstance(given.get(name), dict) else {}
             sections[name] = _pruned(kind, usual.get(name, {}), own, folder)
-    return Study.model_construct(**sections)
+    return schema.model_construct(**sections)
 
 
 def named_files(given: Any, folder: Path, key: str = "") -> dict[str, Layer]:

@@ -1,21 +1,13 @@
 """The study as a whole, and the rules that span its sections."""
 
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from highground.study.backup import Backup
 from highground.study.base import Count, Positive, Section
-from highground.study.behaviour import Behaviour
 from highground.study.downloads import Downloads, requests_in
-from highground.study.housing import Housing
 from highground.study.region import Region, Risk, Walking
-from highground.study.siting import Shelters, Siting, Tables
-from highground.study.traffic import Traffic
-
-MODELS = ("siting", "behaviour", "housing", "backup", "traffic")
-# These take their defaults only when the study has them.
-OPTIONAL_SECTIONS = ("example", "region", *MODELS)
+from highground.study.shelters import Shelters, Tables
 
 
 class Solver(Section):
@@ -38,6 +30,10 @@ class Example(Section):
 
 
 class Study(Section):
+    """The sections that the models share. models/listed.py adds each model's own."""
+
+    models: ClassVar[tuple[str, ...]] = ()
+
     name: str
     synthetic: bool
     solver: Solver
@@ -49,11 +45,6 @@ class Study(Section):
     example: Example | None = None
     region: Region | None = None
     tables: Tables | None = None
-    siting: Siting | None = None
-    behaviour: Behaviour | None = None
-    traffic: Traffic | None = None
-    housing: Housing | None = None
-    backup: Backup | None = None
 
     @field_validator("name")
     @classmethod
@@ -74,29 +65,41 @@ class Study(Section):
         return self
 
     @model_validator(mode="after")
-    def _backup_has_a_region(self) -> Self:
-        if not self.backup or self.backup.areas:
-            return self
-        if not (self.region and (self.region.existing or self.siting)):
-            raise ValueError("backup needs `areas` and `shelters`, or a `region` with `existing` shelters or `siting`")
-        level = self.backup.from_region.jurisdictions
-        if level and level not in self.region.admin_levels:
-            raise ValueError(f"backup.from_region names the level '{level}': add it to `region.admin_levels`")
-        return self
-
-    @model_validator(mode="after")
     def _models_have_inputs(self) -> Self:
-        if not self.region and not any(getattr(self, model, None) for model in MODELS):
+        if not self.region and not self.sections():
             raise ValueError("there is nothing to run: add `region` or a model's section, such as `siting: {}`")
         if self.region and self.tables:
             raise ValueError("`region` and `tables` are two ways to give the same inputs: keep one")
         for level in self.shelters.min_per_area:
             if not (self.region and level in self.region.admin_levels):
                 raise ValueError(f"shelters.min_per_area names the level '{level}': add it to `region.admin_levels`")
-        if self.siting and not (self.tables.links if self.tables else self.region and self.region.candidates):
-            raise ValueError("siting needs candidate sites: give `region.candidates`, or `tables` with `links`")
-        if self.behaviour and not (self.tables.choices if self.tables else self.region and self.region.candidates):
-            raise ValueError("behaviour needs candidate sites: give `region.candidates`, or `tables` with `choices`")
-        if self.behaviour and self.region:
-            self.behaviour.check_peaks()
+        for section in self.sections().values():
+            section.check_in(self)
         return self
+
+    @classmethod
+    def optional_sections(cls) -> tuple[str, ...]:
+        """These take their defaults only when the study has them."""
+        return ("example", "region", *cls.models)
+
+    def sections(self) -> dict[str, "ModelSection"]:
+        """The sections of the models that the study has."""
+        return {model: section for model in self.models if (section := getattr(self, model, None))}
+
+
+class ModelSection(Section):
+    """A model's section. Its class is named for the model."""
+
+    @classmethod
+    def find(cls, study: Study) -> Self | None:
+        return getattr(study, cls.__name__.lower())
+
+    @classmethod
+    def of(cls, study: Study) -> Self:
+        """For a stage whose rule guarantees the section."""
+        section = cls.find(study)
+        assert section is not None
+        return section
+
+    def check_in(self, study: Study) -> None:
+        """Raises ValueError when the rest of the study lacks what this model needs."""

@@ -8,7 +8,7 @@ import yaml
 
 from highground.errors import InputError
 from highground.limits import STUDY_BYTES, STUDY_DEPTH, STUDY_VALUES
-from highground.sources.text import decode, read_bytes
+from highground.text import decode, read_bytes
 
 Lines = dict[tuple[str, ...], int]
 # In double quotes, with a backslash, and ending in a file's suffix.

@@ -1,8 +1,9 @@
-"""Runs a stage's function as a Snakemake job."""
+"""Runs a stage's function as one job."""
 
 import json
 import logging
 import os
+import pickle
 import resource
 import shutil
 import socket
@@ -11,14 +12,16 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 import pandas as pd
-import psutil
 
-from highground.errors import HighgroundError
+from highground.errors import Caution, HighgroundError
 from highground.storage.files import write_text
 from highground.storage.store import Store
 from highground.storage.write import write_tables
@@ -31,19 +34,18 @@ _GEO_LIBRARIES = ("geopandas", "rasterio", "pyogrio", "pyproj", "shapely", "exac
 _QUIET_S, _SILENT_S = 10, 50
 
 
-def run(script_globals: dict[str, Any], function: Callable[[Job], Frames | None]) -> None:
-    """`script_globals` is the calling script's `globals()`, where Snakemake puts its description of the job."""
-    snakemake = script_globals["snakemake"]
-    stage: Stage = snakemake.params.stage
-    part = int(snakemake.wildcards.get("part", 0))
-    label, log = stage.labels()[part], Path(snakemake.log[0])
-    terminal, threads, memory_mb = _redirect_output(log, label), snakemake.threads, int(snakemake.resources.mem_mb)
+def run(order: str, threads: int, memory_mb: int) -> int:
+    """Runs the job whose order is in this file, which is named for it. Returns the exit status."""
+    stage: Stage = pickle.loads(Path(order).read_bytes())
+    label, started = Path(order).name, time.monotonic()
+    part, log = stage.labels().index(label), Path("logs") / f"{label}.log"
+    terminal = _redirect_output(log, label)
     (ERRORS / f"{label}.txt").unlink(missing_ok=True)
     where = f"{socket.gethostname()}, Slurm job {os.environ.get('SLURM_JOB_ID', 'none')}"
     print(f"{label} runs on {where}, with {threads} thread(s) and {memory_mb} MB", flush=True)
     try:
-        _run(stage, part, function, threads, memory_mb)
-        print(f"{label} took {_used()}")
+        _run(stage, part, function_of(stage), threads, memory_mb)
+        print(f"{label} took {time.monotonic() - started:.1f} s, {_peak_mb():.0f} MB")
     except Exception as error:
         traceback.print_exc()
         if isinstance(error, HighgroundError):
@@ -53,7 +55,13 @@ def run(script_globals: dict[str, Any], function: Callable[[Job], Frames | None]
         else:
             message = f"Stage {label} failed unexpectedly: {error!r:.300}. Please report it with {log.absolute()}."
         report_error(Path(), label, message, terminal)
-        sys.exit(1)
+        return 1
+    return 0
+
+
+def function_of(stage: Stage) -> Callable[[Job], Frames | None]:
+    file, _, name = stage.function.partition(":")
+    return getattr(import_module(f"highground.{file.removesuffix('.py').replace('/', '.')}"), name)
 
 
 def _run(stage: Stage, part: int, function: Callable[[Job], Frames | None], threads: int, memory_mb: int) -> None:
@@ -71,26 +79,29 @@ def _run(stage: Stage, part: int, function: Callable[[Job], Frames | None], thre
     write_text(receipt, stage.recipe.text)
 
 
-def _used() -> str:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return f"{time.time() - psutil.Process().create_time():.1f} s, {peak / 1e6:.0f} MB"
+def _peak_mb() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+
+
+@cache
+def library_versions() -> list[tuple[str, str]]:
+    found = []
+    for name in (*_LIBRARIES, *_GEO_LIBRARIES):
+        with suppress(PackageNotFoundError):
+            found.append((name, version(name)))
+    return found
 
 
 def _provenance(stage: Stage, notices: list[str]) -> Frames:
     settings = [
         (stage.name, key, json.dumps(value, ensure_ascii=False)) for key, value in stage.recipe.settings.items()
     ]
-    libraries = []
-    for name in (*_LIBRARIES, *_GEO_LIBRARIES):
-        try:
-            libraries.append((name, version(name)))
-        except PackageNotFoundError:
-            continue
-    return {
+    cautions = list(dict.fromkeys(str(text) for text in notices if isinstance(text, Caution)))
+    return ({"cautions": pd.DataFrame({"stage": stage.name, "text": cautions})} if cautions else {}) | {
         "settings": pd.DataFrame([row for row in settings if row[1] != "parts"], columns=["stage", "key", "value"]),
         "inputs": pd.DataFrame(stage.recipe.files.items(), columns=["path", "sha256"]),
-        "libraries": pd.DataFrame(libraries, columns=["library", "version"]),
-        "notices": pd.DataFrame({"stage": stage.name, "text": list(dict.fromkeys(notices))}),
+        "libraries": pd.DataFrame(library_versions(), columns=["library", "version"]),
+        "notices": pd.DataFrame({"stage": stage.name, "text": list(dict.fromkeys(map(str, notices)))}),
     }
 
 

@@ -46,5 +46,5 @@ def present(section: T | None) -> T:
 
 
 def summary_frame(model: str, lines: Sequence[str]) -> pd.DataFrame:
-    """Rows of `summary`, which the terminal shows at the end of a run."""
+    """Rows of `summary`. Begin with the decision and its outcome, indent lists, and end with what is proved."""
     return pd.DataFrame({"model": model, "line": range(len(lines)), "text": list(lines)})

@@ -8,19 +8,15 @@ import json
 import shutil
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from highground.errors import InputError
 from highground.storage.files import built_on_scratch, write_text
-from highground.study.schema import MODELS
 from highground.workflow.stages import Stages
+from highground.workflow.summary import SUMMARY, SYNTHETIC, Summary
 
-if TYPE_CHECKING:
-    from highground.storage.store import Store
-
+_OUTPUTS = ("report.html", "summary.txt", "tables", "figures", "study.duckdb", "plan.gpkg", "tables.xlsx")
 _MANIFEST = Path("stages") / "published.json"
-SUMMARY = "summary.txt"
-SYNTHETIC = "SYNTHETIC DATA: the inputs are generated. No place or figure here is real."
 
 
 def is_published(stages: Stages) -> bool:
@@ -29,8 +25,17 @@ def is_published(stages: Stages) -> bool:
     return files_there and manifest.get("state") == _state(stages)
 
 
+def closing_words(folder: Path) -> str:
+    """What the terminal shows at the end of a run."""
+    there = ", ".join(name for name in _OUTPUTS if (folder / name).exists())
+    screen = _manifest(folder).get("screen")
+    return f"{screen}\nResults are in {folder}: {there}" if screen else ""
+
+
 def keep_newer_results(folder: Path) -> None:
     """Refuses to go on where a later release's results would be replaced. A damaged file may be."""
+    if not (folder / "study.duckdb").exists():
+        return
     from highground.storage.store import NewerFormatError, Store
 
     try:
@@ -55,24 +60,25 @@ def publish(stages: Stages) -> None:
         left_by_a_kill.unlink()
     try:
         databases = [folder / file for stage in current if not stage.writes_files for file in stage.results()]
-        with Store(databases) as store:
+        with Store(databases, threads=2) as store:
             with built_on_scratch(draft / "study.duckdb") as database:
                 gather(store, database, draft / "tables")
-            write_text(draft / SUMMARY, _summary(stages, store))
+            summary = Summary.read(stages.study, store)
+            write_text(draft / SUMMARY, summary.whole())
         if stages.study.synthetic:
             write_text(draft / "tables" / "SYNTHETIC.txt", SYNTHETIC + "\n")
         for result in (file for stage in current if stage.writes_files for file in stage.results()):
             shutil.copytree(folder / result, draft, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".*"))
-        _swap_in(draft, folder, _state(stages))
+        _swap_in(draft, folder, {"state": _state(stages), "screen": summary.screen()})
     finally:
         shutil.rmtree(draft, ignore_errors=True)
 
 
-def _swap_in(draft: Path, folder: Path, state: dict[str, Any]) -> None:
+def _swap_in(draft: Path, folder: Path, record: dict[str, Any]) -> None:
     """Only renames, so a full disk cannot leave a mixture of old and new."""
     files = sorted(path.relative_to(draft).as_posix() for path in draft.rglob("*") if path.is_file())
     stale = sorted(set(_manifest(folder).get("files", [])) - set(files))
-    write_text(draft / "manifest", json.dumps({"state": state, "files": files}))
+    write_text(draft / "manifest", json.dumps(record | {"files": files}))
     # Until the end the manifest claims every file but no state, so a killed swap is redone.
     write_text(folder / _MANIFEST, json.dumps({"files": files + stale}))
     for file in stale:
@@ -104,17 +110,3 @@ def _manifest(folder: Path) -> dict[str, Any]:
 def _state(stages: Stages) -> dict[str, Any]:
     keys = {name: stage.recipe.key for name, stage in stages.by_name.items() if stage.is_current(stages.folder)}
     return {"stages": keys, "synthetic": stages.study.synthetic}
-
-
-def _summary(stages: Stages, store: "Store") -> str:
-    lines = [f"Study: {stages.study.name}", *([SYNTHETIC] if stages.study.synthetic else [])]
-    if "summary" in store:
-        query = "SELECT model, list(text ORDER BY line) FROM summary GROUP BY model"
-        by_model = dict(store.connection.execute(query).fetchall())
-        for model in ("region", *MODELS):
-            if model in by_model:
-                lines += ["", model.capitalize(), *(f"  {text}" for text in by_model[model])]
-    if "notices" in store:
-        notices = store.connection.execute("SELECT DISTINCT text FROM notices ORDER BY text").fetchall()
-        lines += ["", "Notices", *(f"  - {text}" for (text,) in notices)] if notices else []
-    return "\n".join(lines) + "\n"

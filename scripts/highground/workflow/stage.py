@@ -2,12 +2,14 @@
 
 import hashlib
 import json
+import pickle
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from highground.storage.files import replacing
 from highground.study.schema import Study
 
 
@@ -35,6 +37,7 @@ class Stage:
 
     name: str
     title: str
+    function: str
     recipe: Recipe
     study: Study
     options: Mapping[str, Any]
@@ -63,6 +66,12 @@ class Stage:
 
     def is_current(self, folder: Path) -> bool:
         return all((folder / output).exists() for output in self.outputs())
+
+    def order(self, folder: Path, label: str) -> str:
+        """Saves the stage for one of its jobs, and returns the file."""
+        with replacing(folder / (file := f".snakemake/orders/{label}")) as partial:
+            partial.write_bytes(pickle.dumps(self))
+        return file
 
     def reason(self, folder: Path) -> str:
         """Why the stage would run, in words."""

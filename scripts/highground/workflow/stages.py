@@ -6,24 +6,23 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from highground.assets import PACKAGE, ROOT
+from highground.assets import PACKAGE
 from highground.errors import InputError, InputErrors
+from highground.storage.side_files import with_side_files
 from highground.study.base import layers_in
 from highground.study.downloads import requests_in, with_local_paths
-from highground.study.schema import MODELS, Study
+from highground.study.schema import Study
 from highground.study.subset import plain_settings, setting, subset
-from highground.workflow.fingerprints import Fingerprints, with_side_files
+from highground.workflow.fingerprints import Fingerprints
 from highground.workflow.stage import Recipe, Stage
-
-TARGETS = ("all", "downloads", "grid", "walks", "plan", *MODELS)
 
 
 class Stages:
-    def __init__(self, study: Study, source: Path, folder: Path) -> None:
+    def __init__(self, study: Study, source: Path, folder: Path, targets: Sequence[str]) -> None:
         self.source, self.folder = source, folder
         self.study, self.requests = with_local_paths(study, folder / "resources"), requests_in(study)
         self.by_name: dict[str, Stage] = {}
-        self.targets: dict[str, list[Stage]] = {target: [] for target in TARGETS}
+        self.targets: dict[str, list[Stage]] = {target: [] for target in targets}
         self.fingerprints = Fingerprints(folder / ".snakemake" / "fingerprints.json")
         self._generated: dict[str, Stage] = {}
 
@@ -31,7 +30,7 @@ class Stages:
         self,
         name: str,
         title: str,
-        script: str,
+        function: str,
         *,
         settings: Sequence[str] = (),
         untracked: Sequence[str] = (),
@@ -45,6 +44,7 @@ class Stages:
     ) -> Stage:
         """Declares a stage.
 
+        function: what its jobs run, as `<file in the package>:<name>`.
         settings: the dotted study keys that the job may read. The files of any layers in them are tracked.
         untracked: further keys that it may read, which cannot change its result.
         options: further values for the job, tracked likewise.
@@ -52,7 +52,7 @@ class Stages:
         targets: the targets that need it. Every stage is part of `all`.
         parts: the number of parallel jobs.
         writes_files: it writes a folder, laid over the results folder, in place of tables.
-        assets: patterns of the package's other files that it reads, such as templates.
+        assets: patterns of the package's files that it reads and does not import by name, such as templates.
         generates: the files in resources/ that it makes for other stages.
         """
         options = dict(options or {})
@@ -67,15 +67,14 @@ class Stages:
                 files |= {str(file): self._hash(file, key) for file in found}
             else:
                 missing[key] = layer.path
-        code = self.fingerprints.of_code(ROOT / "scripts" / script)
-        for file in sorted(file for pattern in assets for file in PACKAGE.glob(pattern)):
-            code[file.relative_to(PACKAGE).as_posix()] = self.fingerprints.of_file(file)
+        others = [file for pattern in assets for file in PACKAGE.glob(pattern)]
+        code = self.fingerprints.of_code([PACKAGE / function.partition(":")[0], *others])
         values = plain_settings(self.study, settings) | to_jsonable_python(options) | {"parts": parts}
         recipe = Recipe(values, files, code, {stage.name: stage.recipe.key for stage in direct})
         needed = {earlier.name for stage in direct for earlier in (stage, *stage.upstream)}
         upstream = tuple(stage for stage in self.by_name.values() if stage.name in needed)
         study, made = subset(self.study, [*settings, *untracked]), [f"resources/{file}" for file in generates]
-        stage = Stage(name, title, recipe, study, options, upstream, parts, writes_files, made, missing)
+        stage = Stage(name, title, function, recipe, study, options, upstream, parts, writes_files, made, missing)
         self.by_name[name] = stage
         for target in ("all", *targets):
             self.targets[target].append(stage)

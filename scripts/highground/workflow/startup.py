@@ -2,14 +2,15 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from highground.assets import EXAMPLE_STUDY
 from highground.errors import HighgroundError
-from highground.study.load import load_study
+from highground.study.load import load
+from highground.study.schema import Study
 from highground.workflow.messages import disk_full, report_error
 from highground.workflow.stages import Stages
 
@@ -19,12 +20,14 @@ STUDY_VARIABLE = "HIGHGROUND_STUDY"
 OUT_VARIABLE = "HIGHGROUND_OUT"
 
 
-def open_study(config_files: list[Path], overrides: dict[str, Any]) -> Stages:
+def open_study(
+    kind: type[Study], targets: Sequence[str], config_files: list[Path], overrides: dict[str, Any]
+) -> Stages:
     source = Path(config_files[-1] if config_files else os.environ.get(STUDY_VARIABLE, EXAMPLE_STUDY)).absolute()
     out = Path(os.environ.setdefault(OUT_VARIABLE, str(Path("results").resolve())))
     with plain_errors(None):
-        study = load_study(source, out, overrides)
-    return Stages(study, source, (out / study.name).resolve())
+        study = load(kind, source, out, overrides)
+    return Stages(study, source, (out / study.name).resolve(), targets)
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from highground.study.behaviour import Ability, Trigger
+from highground.models.behaviour.settings import Ability, Trigger
 
 
 def depth_by_period(depth_m: ArrayLike, rate: np.ndarray, periods: int) -> np.ndarray:

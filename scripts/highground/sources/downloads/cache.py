@@ -16,9 +16,9 @@ from typing import Any
 from highground.errors import HighgroundError, InputError
 from highground.sources.downloads import content, transfer
 from highground.storage.files import write_text
+from highground.storage.side_files import sha256
 from highground.study.downloads import Downloads
 from highground.study.open_sources import SOURCES, URL, file_name
-from highground.workflow.fingerprints import sha256
 
 CACHE_VARIABLE = "HIGHGROUND_CACHE"
 # A server that holds every source under its name, such as <mirror>/worldpop.

@@ -60,7 +60,7 @@ def _whole_tiff(path: Path) -> bool:
 
 
 def _whole_pbf(path: Path) -> bool:
-    from highground.sources.osm import pbf_blocks
+    from highground.sources.osm.ways import pbf_blocks
 
     with path.open("rb") as stream:
         return b"OSMHeader" in next(blocks := pbf_blocks(stream)) and all(blocks)

@@ -14,12 +14,12 @@ import pandas as pd
 import shapely
 
 from highground.errors import InputError, listing, suggestion
-from highground.sources.columns import as_text
 from highground.sources.downloads.cache import Cache
+from highground.sources.downloads.fetch import fulfil
 from highground.sources.downloads.order import find_country
-from highground.sources.downloads.stage import fulfil
 from highground.sources.downloads.transfer import NotOnServer
-from highground.sources.vectors import read_vector
+from highground.sources.tables.columns import as_text
+from highground.sources.vectors.read import read_vector
 from highground.study.base import Layer
 from highground.study.open_sources import parse_request
 from highground.workflow.job import present

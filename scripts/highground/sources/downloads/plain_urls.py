@@ -6,7 +6,7 @@ from urllib.parse import quote, urlsplit
 from highground.errors import InputError
 from highground.sources.downloads.order import Order
 from highground.sources.downloads.transfer import LOCAL_ROUTE
-from highground.sources.vrt import tile_names
+from highground.storage.vrt import tile_names
 
 # The side files that must be there, and those that may be.
 _SIDES = {

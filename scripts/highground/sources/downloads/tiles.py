@@ -7,7 +7,7 @@ import rasterio
 import rasterio.merge
 import shapely
 
-from highground.errors import InputError
+from highground.errors import Caution, InputError
 from highground.limits import TILES
 from highground.sources.downloads.order import Order
 from highground.storage.files import replacing
@@ -26,8 +26,10 @@ def jrc(order: Order) -> None:
         raise InputError(order.request.text, "", "the JRC has no tile for this region", "Give a flood map of your own.")
     _mosaic(order, [order.cache.fetch(f"{order.cache.base}/{period}/{name}_{period}_depth.tif") for name in tiles])
     order.notice(
-        "The JRC map shows large rivers only. Small basins, rain and the sea are not modelled, so dry ground on it "
-        "is not known to be safe."
+        Caution(
+            "The JRC map shows large rivers only. Small basins, rain and the sea are not modelled, so dry ground on it "
+            "is not known to be safe."
+        )
     )
 
 

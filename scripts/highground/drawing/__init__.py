@@ -1,0 +1,1 @@
+"""What the models share of presenting: maps, charts, wording and the blocks of a chapter."""

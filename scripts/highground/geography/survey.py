@@ -1,0 +1,174 @@
+"""Checks the layers of `region`, each on its own."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from highground.geography.areas import build_areas
+from highground.geography.cells import build_cells
+from highground.geography.flood import flood_statistics, require_modelled
+from highground.geography.network import join_network
+from highground.geography.outline import Outline, read_outline
+from highground.geography.pairs import require_few_pairs
+from highground.geography.population import Population
+from highground.geography.sites import read_candidates, read_existing
+from highground.geography.wealth import vulnerability, wealth_of_cells
+from highground.geometry.squares import clip, lay_grid, squares
+from highground.sources.findings import Findings, extent, points_extent
+from highground.sources.osm.ways import is_osm
+from highground.sources.rasters.hecras import is_plan
+from highground.sources.rasters.raster import RASTER_SUFFIXES, Raster
+from highground.sources.tables.columns import Field, column
+from highground.sources.vectors.read import polygons_only, read_vector
+from highground.sources.vectors.roads import read_segments
+from highground.study.base import Layer, RasterLayer, layers_in
+from highground.study.region import AreaLayer, FloodLayer, Region, WealthLayer
+
+# Of a map with more pixels than this in the region, a strip of cells is read, so that the check takes seconds.
+_MOST_PIXELS = 100e6
+
+
+def check_region(found: Findings, region: Region) -> None:
+    outline = found.attempt("region.boundary", region.boundary, partial(read_outline, region))
+    cells = outline and found.attempt("region.boundary", [], partial(_boundary, found, outline, region.cell_size_m))
+    for key, layer in layers_in(region, "region").items():
+        if cells is None or isinstance(layer, RasterLayer):
+            found.attempt(key, layer, partial(_describe, found, key, layer))
+    if outline is None or cells is None:
+        return
+    found.tables.hold({"region": outline.frame(region.cell_size_m), "cells": cells})
+    if people := found.stage("region.population", region.population, build_cells):
+        cells = people["cells"]
+        covered = Population(region.population, outline, 0, lambda _: None).covered_share
+        about = f"unit {region.population.unit}; {cells.population.sum():,.0f} people in the region"
+        found.say("region.population", f"{about}; covers {covered:.1%} of it")
+    found.ground = outline, cells
+    for name, flood in region.floods.items():
+        key = f"region.floods.{name}"
+        found.attempt(key, flood, partial(_flood, found, key, flood, region, outline, cells))
+    if wealth := region.wealth:
+        found.attempt("region.wealth", wealth, partial(_wealth, found, wealth, region, outline, cells))
+    _network(found, region, outline)
+    for level, areas in region.admin_levels.items():
+        key = f"region.admin_levels.{level}"
+        found.attempt(key, areas, partial(_areas, found, key, areas, outline))
+    if region.admin_levels:
+        found.stage("region.admin_levels", region.admin_levels, build_areas)
+
+
+def _boundary(found: Findings, outline: Outline, size_m: float) -> pd.DataFrame:
+    found.say("region.boundary", f"{outline.shape.area / 1e6:,.1f} km2; {extent(outline.shape.bounds, outline.crs)}")
+    cells = lay_grid(outline.shape, size_m)[0].assign(population=1.0)
+    found.say("region.boundary", f"{len(cells):,} cells of {size_m:g} m, in {outline.crs.name}")
+    return cells
+
+
+def _is_raster(layer: Layer) -> bool:
+    by_features = getattr(layer, "value_column", None) and not layer.path.lower().endswith(RASTER_SUFFIXES)
+    return isinstance(layer, RasterLayer) and not by_features
+
+
+def _describe(found: Findings, key: str, layer: Layer) -> None:
+    """What the file holds, which needs no boundary."""
+    if isinstance(layer, RasterLayer) and _is_raster(layer):
+        with Raster(layer) as raster:
+            size = f"{abs(raster.transform.a):.4g} {raster.crs.axis_info[0].unit_name.lower()}"
+            kind = "HEC-RAS plan, read as " * is_plan(layer.path) + f"{raster.width:,} x {raster.height:,} pixels"
+            found.say(key, f"{kind} of {size}; {extent(raster.footprint.bounds, raster.crs)}")
+            if raster.bands > 1:
+                read = ", ".join(map(str, getattr(layer, "bands", None) or [layer.band]))
+                found.say(key, f"of its {raster.bands} bands, the study reads {read}")
+    elif not (is_osm(layer.path) or getattr(layer, "areas", None)):
+        rows = read_vector(layer)
+        kinds = ", ".join(sorted(rows.geom_type.dropna().str.removeprefix("Multi").unique())).lower()
+        found.say(key, f"{len(rows):,} features ({kinds}); {extent(rows.total_bounds, rows.crs)}")
+
+
+def strip_of(layer: RasterLayer, outline: Outline, cells: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The cells to read, and words for them."""
+    with Raster(layer) as raster:
+        pixels = shapely.area(raster.to_pixels(raster.covered_part(outline.shape, outline.crs), outline.crs))
+    if pixels <= _MOST_PIXELS:
+        return cells, ""
+    count = max(int(len(cells) * _MOST_PIXELS / pixels), 1)
+    return cells.iloc[(len(cells) - count) // 2 :][:count], f"in a strip of {count:,} cells, "
+
+
+def _flood(found: Findings, key: str, layer: FloodLayer, region: Region, outline: Outline, cells: pd.DataFrame) -> None:
+    covered = require_modelled(layer, outline.shape, outline.crs).area / outline.shape.area
+    cells, scope = strip_of(layer, outline, cells)
+    shapes = clip(squares(cells.x, cells.y, region.cell_size_m), outline.shape)
+    depth_m, share = flood_statistics(layer, shapes, outline.crs, region.max_depth_m)
+    wet = "all dry"
+    if share.any():
+        wet = f"{share @ shapely.area(shapes) / 1e6:,.2f} km2 flooded, {depth_m @ share / share.sum():.2f} m deep"
+        wet += f" on average and {depth_m.max():.2f} m in the deepest cell"
+    found.say(key, f"unit {layer.unit}; {scope}{wet}; covers {covered:.1%} of the region")
+    if covered < 0.999:
+        found.notices.append(
+            f"{key} leaves {1 - covered:.1%} of the region not modelled, which is not the same as dry."
+        )
+    if not (share.any() or scope):
+        found.notices.append(f"{key} floods nothing in the region. Check its `band` and `nodata`.")
+
+
+def value_range(values: np.ndarray) -> str:
+    known = values[np.isfinite(values)]
+    span = f"cell means from {known.min():,.4g} to {known.max():,.4g}; " if len(known) else ""
+    return f"{span}covers {len(known) / len(values):.1%} of the cells"
+
+
+def _wealth(found: Findings, layer: WealthLayer, region: Region, outline: Outline, cells: pd.DataFrame) -> None:
+    cells = cells[cells.population > 0]
+    found.say(
+        "region.wealth",
+        f"{layer.kind} index; {value_range(wealth_of_cells(layer, cells, region.cell_size_m, outline))}",
+    )
+    vulnerability(found.job(), cells)
+
+
+def _network(found: Findings, region: Region, outline: Outline) -> None:
+    job, kinds, segments = found.job(), [], None
+    for name, read in (("candidates", read_candidates), ("existing", read_existing)):
+        if layer := getattr(region, name):
+            kinds.append(sites := found.attempt(f"region.{name}", layer, partial(read, job, layer, outline)))
+            if sites is not None:
+                about = f"{len(sites):,} sites in the region, with {sites.capacity.sum():,.0f} places"
+                found.say(f"region.{name}", f"{about}; {points_extent(sites)}")
+    if region.roads:
+        within = outline.shape.buffer(job.study.walking.road_margin_m)
+        segments = found.attempt(
+            "region.roads", region.roads, partial(read_segments, region.roads, outline.crs, within)
+        )
+        if segments is not None:
+            found.say("region.roads", *_roads(found, segments, outline))
+    if kinds and all(sites is not None for sites in kinds):
+        found.tables.hold({"sites": join_network(job, outline, kinds, segments)["sites"]})
+        cells_xy, sites_xy = (found.tables.read(table)[["x", "y"]].to_numpy() for table in ("cells", "sites"))
+        found.attempt("walking", [], partial(require_few_pairs, cells_xy, sites_xy, job.study.walking.radius_m))
+
+
+def _roads(found: Findings, segments: pd.DataFrame, outline: Outline) -> list[str]:
+    ends = segments[["x0", "y0", "x1", "y1"]].to_numpy().reshape(-1, 2, 2)
+    lines, cells = shapely.linestrings(ends), found.tables.read("cells")
+    reach_m = found.study.walking.cell_connector_m
+    near = shapely.STRtree(lines).query_nearest(
+        shapely.points(cells[["x", "y"]].to_numpy()), reach_m, all_matches=False
+    )
+    length_km = shapely.length(lines) / 1000
+    return [
+        f"{length_km.sum():,.1f} km, of which {length_km[segments.bridge].sum():,.1f} km on bridges; "
+        + extent(shapely.total_bounds(lines), outline.crs),
+        f"covers {near.shape[1] / len(cells):.1%} of the cells, those within {reach_m:g} m of a road",
+    ]
+
+
+def _areas(found: Findings, key: str, layer: AreaLayer, outline: Outline) -> None:
+    rows = polygons_only(layer, read_vector(layer, outline.crs, near=outline.shape))
+    column(layer.path, rows, layer.name_column, Field("text", blank=True))
+    shares = rows.intersection(outline.shape).area
+    inside = rows[shares > 0.01 * np.minimum(rows.area, outline.shape.area)]
+    covered = f"covers {min(shares.sum() / outline.shape.area, 1):.1%} of it"
+    found.say(key, f"{len(inside):,} areas in the region; {covered}; {extent(inside.total_bounds, outline.crs)}")

@@ -1,0 +1,1 @@
+"""Shapes and distances, with no files."""

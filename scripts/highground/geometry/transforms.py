@@ -1,0 +1,29 @@
+"""Moves points and shapes between coordinate systems."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import Transformer
+
+WGS84 = "EPSG:4326"
+
+
+def transform_xy(x: np.ndarray, y: np.ndarray, source: Any, target: Any) -> tuple[np.ndarray, np.ndarray]:
+    return Transformer.from_crs(source, target, always_xy=True).transform(x, y)
+
+
+def reproject(geometry: Any, source: Any, target: Any) -> Any:
+    """A geometry, or an array of them, in another system."""
+    return shapely.transform(
+        geometry, Transformer.from_crs(source, target, always_xy=True).transform, interleaved=False
+    )
+
+
+def box_in_degrees(shape: shapely.Geometry, crs: Any) -> tuple[float, float, float, float]:
+    return reproject(shapely.segmentize(shape.envelope, shape.envelope.length / 100), crs, WGS84).bounds
+
+
+def lon_lat_text(x: float, y: float, crs: Any) -> str:
+    lon, lat = Transformer.from_crs(crs, WGS84, always_xy=True).transform(x, y)
+    return f"longitude {lon:.5f}, latitude {lat:.5f}"

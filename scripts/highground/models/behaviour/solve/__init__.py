@@ -1,0 +1,1 @@
+"""From input tables to checked plans."""

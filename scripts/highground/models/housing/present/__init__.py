@@ -1,0 +1,1 @@
+"""From stored tables to result tables, figures and the chapter."""

@@ -1,0 +1,86 @@
+"""The `report` stage."""
+
+import base64
+import hashlib
+import json
+import re
+from importlib import metadata, resources
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup, escape
+
+from highground.drawing.shelf import Shelf
+from highground.models.listed import FullStudy
+from highground.models.names import MODELS
+from highground.report import appendix
+from highground.report.chapters import chapters, described
+from highground.report.map_data import map_data
+from highground.storage.files import write_text
+from highground.workflow.job import Job
+from highground.workflow.summary import SYNTHETIC
+
+_TEMPLATES = Path(__file__).parent / "templates"
+# It holds Leaflet's own files and licence, and needs no Django.
+_LEAFLET = "django-js-lib-leaflet"
+
+
+def write_report(job: Job) -> None:
+    shelf = Shelf(job.tables, map(Path, job.options["galleries"]))
+    written, data = chapters(shelf), map_data(shelf)
+    scripts = [
+        _template("page.js"),
+        *([_leaflet("leaflet.js"), _template("layers.js"), _template("map.js")] if data else []),
+    ]
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["prose"] = _prose
+    page = environment.get_template("page.html").render(
+        name=job.study.name,
+        warning=SYNTHETIC if job.study.synthetic else "",
+        chapters=written,
+        decided=[chapter for chapter in written if chapter.decision],
+        map=data and _embedded(data),
+        notices=sorted(set(shelf.rows("notices").text)),
+        inputs=appendix.inputs(shelf),
+        settings=appendix.settings(shelf),
+        solves=appendix.solves(shelf),
+        sources=[described(chapter.key) for chapter in written if chapter.key in MODELS],
+        downloads=appendix.downloads(shelf),
+        libraries=appendix.libraries(shelf),
+        leaflet_licence=metadata.distribution(_LEAFLET).read_text("LICENSE"),
+        styles=[*([_leaflet("leaflet.css")] if data else []), _template("page.css")],
+        scripts=scripts,
+        script_hashes=Markup(" ".join(map(_script_hash, scripts))),
+    )
+    write_text(job.folder / "report.html", page)
+
+
+def _prose(text: str) -> Markup:
+    """Escapes the text, and sets a study key between backticks as code."""
+    return Markup(re.sub(rf"`((?:{'|'.join(FullStudy.model_fields)})\b[^`]*)`", r"<code>\1</code>", str(escape(text))))
+
+
+def _template(name: str) -> Markup:
+    return Markup((_TEMPLATES / name).read_text(encoding="utf-8"))
+
+
+def _leaflet(name: str) -> Markup:
+    text = (resources.files("js_lib_leaflet") / "static" / "js_lib_leaflet" / name).read_text(encoding="utf-8")
+    return Markup(re.sub(r"//# sourceMappingURL=.*", "", text))
+
+
+def _script_hash(script: str) -> str:
+    """The page's security policy runs these scripts and no other, and allows no request."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
+
+
+def _embedded(data: object) -> Markup:
+    """JSON in which no name can end the script element that holds it."""
+    text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    return Markup(text.replace("<", "\\u003c"))

@@ -1,1 +1,0 @@
-"""Figures, reports and exports, made from stored tables."""

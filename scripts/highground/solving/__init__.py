@@ -1,0 +1,1 @@
+"""What the models share of solving: linopy, proofs and site rules."""

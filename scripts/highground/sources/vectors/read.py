@@ -1,0 +1,221 @@
+"""Reads any vector layer that pyogrio reads, tables with coordinates, and places in OpenStreetMap files."""
+
+import json
+import re
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from highground.errors import InputError, Problems, listing, suggestion
+from highground.geometry.transforms import WGS84, box_in_degrees, reproject
+from highground.limits import TABLE_BYTES
+from highground.sources.archives import gdal_path, is_archive, members
+from highground.sources.crs import layer_crs, no_overlap
+from highground.sources.osm.places import read_places
+from highground.sources.osm.ways import is_osm
+from highground.sources.tables.columns import LATITUDE, LINE, LONGITUDE, Field, apply_where, column, find_column, place
+from highground.sources.tables.read import TABLE_SUFFIXES, read_raw_table
+from highground.study.base import Layer, RasterLayer
+from highground.text import decode, read_bytes
+
+VECTOR_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".gdb", ".kml", ".gml")
+_WKT = Field("text", blank=True, synonyms=("geometry", "geom", "the_geom"))
+
+
+def read_vector(layer: Layer, crs: Any = None, near: shapely.Geometry | None = None) -> gpd.GeoDataFrame:
+    """The rows that pass `where`, in `crs` and made valid. The index is the row's number in the file, from 1.
+
+    With `near` (a geometry in `crs`), only rows around it need be read, and finding none is an error.
+    """
+    if is_osm(layer.path):
+        if not layer.where:
+            raise InputError(layer.path, "", "an OpenStreetMap file holds everything", "Pick features with `where`.")
+        frame = read_places(layer.path, layer.where, None if near is None else box_in_degrees(near, crs))
+    elif _is_table(layer.path):
+        frame = _read_points(layer)
+    else:
+        frame = apply_where(layer.path, _read_layer(layer, crs, near), layer.where)
+    frame = frame.set_geometry(frame.geometry.force_2d())
+    if crs is not None:
+        frame = frame.to_crs(crs)
+    shapes = frame.geometry.to_numpy().copy()
+    # A point that the region's projection cannot hold is far outside it.
+    shapes[~np.isfinite(shapely.bounds(shapes)).all(axis=1)] = None
+    invalid = ~shapely.is_valid(shapes)
+    shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    return frame.set_geometry(gpd.GeoSeries(shapes, index=frame.index, crs=frame.crs))
+
+
+def read_values(
+    layer: RasterLayer,
+    name: str,
+    crs: Any,
+    within: shapely.Geometry,
+    margin_m: float,
+    notice: Callable[[str], None] | None = None,
+) -> gpd.GeoDataFrame:
+    """The polygons or points in and around `within`, with the column `name` as `value`, NaN where there is none."""
+    box = within.envelope.buffer(margin_m, join_style="mitre")
+    rows = read_vector(layer, crs, near=box)
+    if notice and len(unplaced := rows.index[rows.geometry.isna()]):
+        notice(f"Rows of {Path(layer.path).name} that have no location are left out: {listing(unplaced)}.")
+    shapely.prepare(within)
+    near = rows[shapely.dwithin(within, rows.geometry.to_numpy(), margin_m)]
+    if near.empty:
+        raise no_overlap(layer, rows.total_bounds, crs, within, crs)
+    if (lines := (near.area == 0) & (near.length > 0)).any():
+        raise InputError(layer.path, place(near, lines.idxmax()), "this is a line", "Give polygons or points.")
+    values = column(layer.path, near, name, Field("number", blank=True))
+    shapes = near.geometry.where(near.area > 0, near.centroid)
+    return gpd.GeoDataFrame({"value": values.where(values != layer.nodata)}, geometry=shapes)
+
+
+def _is_table(path: str) -> bool:
+    if is_archive(path):
+        return not members(path, VECTOR_SUFFIXES) and bool(members(path, TABLE_SUFFIXES))
+    if Path(path).suffix or not Path(path).is_file():
+        return path.lower().removesuffix(".gz").endswith(TABLE_SUFFIXES)
+    # A download may have no suffix.
+    with suppress(DataSourceError):
+        return not len(pyogrio.list_layers(path))
+    return True
+
+
+def _source(layer: Layer) -> str | bytes:
+    """What GDAL should open. It takes JSON only as UTF-8, which Windows' editors and shells do not always write."""
+    if layer.path.lower().endswith((".geojson", ".json")):
+        raw = read_bytes(layer.path, TABLE_BYTES)
+        if not raw.isascii() or b"\0" in raw or b"\x1a" in raw:
+            return decode(raw, layer.path, layer.encoding).encode()
+    return gdal_path(layer, VECTOR_SUFFIXES)
+
+
+def _read_layer(layer: Layer, crs: Any, near: shapely.Geometry | None) -> gpd.GeoDataFrame:
+    source = _source(layer)
+    try:
+        name = _layer_name(layer, source)
+        info = pyogrio.read_info(source, layer=name)
+        if info["geometry_type"] is None:
+            raise InputError(layer.path, "", "the layer has no geometry", "Give a layer of points, lines or polygons.")
+        if info["driver"] == "GeoJSON" and not is_archive(layer.path):
+            _require_every_feature(layer, source, info["features"])
+        own_crs = layer_crs(layer, info["crs"])
+        box = None if near is None else reproject(shapely.segmentize(near.envelope, 1000), crs, own_crs).bounds
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            encoding = layer.encoding if info["driver"] == "ESRI Shapefile" else None
+            frame = pyogrio.read_dataframe(source, name, encoding, bbox=box, fid_as_index=True, on_invalid="fix")
+        if box is None:
+            frame.index = pd.RangeIndex(1, len(frame) + 1)
+        else:
+            fids, bounds = pyogrio.read_bounds(source, layer=name)
+            if frame.empty and len(fids):
+                whole = (*np.nanmin(bounds[:2], axis=1), *np.nanmax(bounds[2:], axis=1))
+                raise no_overlap(layer, whole, own_crs, near, crs)
+            frame.index = pd.Index(fids).get_indexer(frame.index) + 1
+    except (DataSourceError, DataLayerError, UnicodeDecodeError) as error:
+        remedy = "Give a vector file that QGIS opens, with all its side files."
+        reason = re.sub(r"^'[^']*' |\.?; It might help.*", "", str(error), flags=re.S)
+        raise InputError(layer.path, "", f"cannot read it as a vector layer ({reason})", remedy) from None
+    if frame.empty:
+        raise InputError(layer.path, "", "the layer has no rows", "Give a layer with features.")
+    if frame.geometry.isna().all():
+        raise InputError(layer.path, "", "no row has a geometry", "Export it again, with coordinates as numbers.")
+    if own_crs.is_geographic and np.abs(frame.total_bounds).max() > 360:
+        problem = f"its CRS is in degrees but its coordinates reach {np.abs(frame.total_bounds).max():,.0f}"
+        raise InputError(layer.path, "", problem, "Add the right `crs: EPSG:...` to this layer in the study.")
+    if info["driver"] == "ESRI Shapefile" and not layer.encoding:
+        _mend_accents(frame)
+    return frame.sort_index().rename_axis("row").set_crs(own_crs, allow_override=True)
+
+
+def _require_every_feature(layer: Layer, source: str | bytes, found: int) -> None:
+    """GDAL passes over a feature whose type is misspelt, without a word."""
+    raw = source if isinstance(source, bytes) else read_bytes(source, TABLE_BYTES)
+    if raw.count(b'"geometry"') > found:
+        with suppress(ValueError, KeyError, TypeError):
+            kinds = [feature.get("type") for feature in json.loads(raw)["features"]]
+            if odd := [number for number, kind in enumerate(kinds, start=1) if kind != "Feature"]:
+                problem = f"its type is {kinds[odd[0] - 1]!r}, so it cannot be read"
+                raise InputError(layer.path, f"row {odd[0]}", problem, "Write it exactly as 'Feature'.")
+
+
+def _mend_accents(frame: pd.DataFrame) -> None:
+    """A shapefile that has lost its .cpg is read as Latin-1, even when it is UTF-8."""
+    for name, values in frame.items():
+        if isinstance(values.dtype, pd.StringDtype) and values.str.contains("[Â-ô][\x80-\xbf]").any():
+            with suppress(UnicodeError):
+                frame[name] = values.map(lambda text: text.encode("latin-1").decode(), na_action="ignore")
+
+
+def _layer_name(layer: Layer, source: str | bytes) -> str | None:
+    listed = pyogrio.list_layers(source)
+    names = [name for name, geometry in listed if geometry is not None]
+    if len(listed) == 1 and (is_archive(layer.path) or isinstance(source, bytes)):
+        return None
+    if layer.layer and layer.layer not in names:
+        raise InputError(layer.path, "", f"there is no layer '{layer.layer}'", suggestion(layer.layer, names))
+    if not layer.layer and len(names) > 1:
+        raise InputError(layer.path, "", f"it has several layers: {listing(names)}", "Name one with `layer:`.")
+    return layer.layer or next(iter(names), None)
+
+
+def _read_points(layer: Layer) -> gpd.GeoDataFrame:
+    crs = layer_crs(layer, WGS84)
+    axes = {"lon": LONGITUDE, "lat": LATITUDE}
+    if not crs.is_geographic:
+        axes = {"x": Field("number", synonyms=("easting",)), "y": Field("number", synonyms=("northing",))}
+    table = read_raw_table(layer, axes | {"wkt": _WKT})
+    # Errors name the line in the file, but a row's id is its number among the rows.
+    numbers = pd.Series(range(1, len(table) + 1), table.index)
+    table = apply_where(layer.path, table, layer.where)
+    if table.empty:
+        raise InputError(layer.path, "", "there are no rows below the header", "Add the table's rows.")
+    has_axes = any(find_column(table.columns, name, field.synonyms) for name, field in axes.items())
+    if not has_axes and find_column(table.columns, "wkt", _WKT.synonyms):
+        shapes = _from_wkt(layer, table)
+    else:
+        shapes = _from_coordinates(layer, table, axes)
+    table = table.drop(columns="geometry", errors="ignore").assign(**{LINE: table.index})
+    table = table.set_axis(pd.Index(numbers[table.index], name="row"))
+    frame = gpd.GeoDataFrame(table, geometry=list(shapes), crs=crs)
+    frame.attrs = table.attrs
+    return frame
+
+
+def _from_coordinates(layer: Layer, table: pd.DataFrame, axes: dict[str, Field]) -> np.ndarray:
+    """A row with neither coordinate has no shape, as lists of facilities often have some."""
+    problems, xy = Problems(), pd.DataFrame(index=table.index)
+    for name, field in axes.items():
+        with problems.noting():
+            xy[name] = column(layer.path, table, name, replace(field, blank=True))
+    problems.raise_any()
+    placed = xy.notna().all(axis="columns")
+    if (half := xy.notna().any(axis="columns") & ~placed).any() or not placed.any():
+        raise InputError(layer.path, place(table, half.idxmax()), "a coordinate is empty", "Fill it in.")
+    return np.where(placed, shapely.points(xy.to_numpy()), np.array(None))
+
+
+def _from_wkt(layer: Layer, table: pd.DataFrame) -> np.ndarray:
+    text = column(layer.path, table, "wkt", _WKT)
+    shapes = shapely.from_wkt(text.to_numpy(object, na_value=None), on_invalid="ignore")
+    if (bad := text.notna() & shapely.is_missing(shapes)).any():
+        raise InputError(layer.path, place(table, bad.idxmax()), "the geometry is not WKT", "Export the layer again.")
+    return shapes
+
+
+def polygons_only(layer: Layer, frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    polygons = frame[shapely.area(frame.geometry.to_numpy()) > 0]
+    if polygons.empty:
+        raise InputError(layer.path, "", "the layer has no polygons", "Give a layer of areas, not of points or lines.")
+    return polygons

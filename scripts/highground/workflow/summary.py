@@ -1,0 +1,70 @@
+"""The results in words: all of them for summary.txt, and one screen of them for the terminal."""
+
+import re
+import textwrap
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+from highground.study.schema import Study
+
+if TYPE_CHECKING:
+    from highground.storage.store import Store
+
+SUMMARY = "summary.txt"
+SYNTHETIC = "SYNTHETIC DATA: the inputs are generated. No place or figure here is real."
+_SCREEN_LINES, _WIDTH = 24, 110
+_MOST_CAUTIONS = 4
+_PROOF = re.compile(r"[Pp]roved|[Ii]nfeasible")
+
+
+@dataclass(frozen=True)
+class Summary:
+    heading: list[str]
+    by_model: dict[str, list[str]]
+    notices: list[str]
+    cautions: list[str]
+
+    @classmethod
+    def read(cls, study: Study, store: "Store") -> Self:
+        def rows(table: str, query: str) -> list[tuple]:
+            return store.connection.execute(f"FROM {table} {query}").fetchall() if table in store else []
+
+        lines = dict(rows("summary", "SELECT model, list(text ORDER BY line) GROUP BY model"))
+        notices, cautions = (
+            [text for (text,) in rows(table, "SELECT DISTINCT text ORDER BY text")] for table in ("notices", "cautions")
+        )
+        heading = [f"Study: {study.name}", *([SYNTHETIC] if study.synthetic else [])]
+        by_model = {model: lines[model] for model in ("region", *study.models) if model in lines}
+        return cls(heading, by_model, notices, cautions)
+
+    def whole(self) -> str:
+        lines = list(self.heading)
+        for model, texts in self.by_model.items():
+            lines += ["", model.capitalize(), *(f"  {text}" for text in texts)]
+        lines += ["", "Notices", *(f"  - {text}" for text in self.notices)] if self.notices else []
+        return "\n".join(lines) + "\n"
+
+    def screen(self) -> str:
+        """The whole when it fits. Otherwise each model's decision, and the notices that may change it."""
+        if sum(len(line) // _WIDTH + 1 for line in self.whole().splitlines()) <= _SCREEN_LINES:
+            return self.whole()
+        lines = [*self.heading, ""]
+        for model, texts in self.by_model.items():
+            lines += _wrapped(f"{model.capitalize():<11}", _gist(texts)) if model != "region" else []
+        for index, text in enumerate(shown := self.cautions[:_MOST_CAUTIONS]):
+            lines += _wrapped(f"{'' if index else 'Caution':<11}", text)
+        unseen, more = len(self.notices) - len(shown), len(self.cautions) - len(shown)
+        rest = f", and {unseen} more notice{'s' * (unseen > 1)}" if unseen else ""
+        weighty = f", of which {more} may change the decision" if more else ""
+        return "\n".join([*lines, "", f"{SUMMARY} has the details{rest}{weighty}."])
+
+
+def _gist(lines: list[str]) -> str:
+    """The first two sentences with no list under them, and what is proved."""
+    sentences = re.sub(r";\n", "; ", "\n".join(line for line in lines if not line.startswith(" "))).split("\n")
+    kept = [*sentences[:2], *[line for line in sentences[2:] if _PROOF.search(line)][:1]]
+    return " ".join(re.sub(r"(\. [^.\d]*)?:$", ".", line) for line in kept)
+
+
+def _wrapped(title: str, text: str) -> list[str]:
+    return textwrap.wrap(text, _WIDTH, initial_indent=title, subsequent_indent=" " * len(title), break_on_hyphens=False)

@@ -1,4 +1,0 @@
-from highground.models.housing.inputs import build_inputs
-from highground.workflow.entry import run
-
-run(globals(), build_inputs)

@@ -1,4 +1,0 @@
-from highground.models.housing.base_plan import build_plan
-from highground.workflow.entry import run
-
-run(globals(), build_plan)
