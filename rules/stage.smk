@@ -1,5 +1,7 @@
 """Every rule is made here, so that each has a log, threads, memory and runtime, and reruns exactly."""
 
+import time
+
 import highground.assets
 from highground.workflow.resources import Groups, Needs
 
@@ -13,9 +15,12 @@ wildcard_constraints:
     part=r"\d+",
 
 
-def raw_input(file):
-    """Its content is in the stage's receipt, so its date must not count. Braces in a plain path would be wildcards."""
-    return (lambda wildcards: ancient(file)) if "{" in file or "}" in file else ancient(file)
+def raw_inputs(files):
+    """Their content is in the stage's receipt, so they are named only to be shown, and their dates must not count.
+
+    Snakemake takes braces for wildcards, and fails a job whose input is dated in the future. Such files go unnamed.
+    """
+    return [ancient(file) for file in files if not {"{", "}"} & set(file) and os.stat(file).st_mtime < time.time()]
 
 
 def order_for(this, label):
@@ -40,7 +45,7 @@ def stage(name, title, function, threads=1, mem_mb=2000, runtime=15, local=False
             f"{name}_job"
         input:
             [output for earlier in this.upstream for output in earlier.outputs()],
-            [raw_input(file) for file in this.recipe.files],
+            raw_inputs(this.recipe.files),
         output:
             directory(this.result(label)) if this.writes_files else this.result(label),
             this.receipt(label),

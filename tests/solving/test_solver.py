@@ -47,7 +47,7 @@ def test_a_quadratic_objective_is_refused_and_not_called_optimal():
 
 def test_sums_over_pairs_take_room_for_the_pairs_only():
     send = new_model().add_variables(0, 1, coords=[axis("pair", 1000)])
-    assert sum_by(send, np.arange(1000), axis("cell", 1000)).vars.size == 1000
+    assert sum_by(send, np.arange(1000), axis("cell", 1000)).nterm == 1
 
 
 @pytest.mark.parametrize(

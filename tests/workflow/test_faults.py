@@ -41,8 +41,13 @@ def published(results):
 def test_after_a_kill_at_every_stage_the_same_command_finishes_with_the_same_results(built, tmp_path):
     results, killed = tmp_path / "mine", set()
 
+    def has_begun(log):
+        # Snakemake removes an earlier try's log.
+        with suppress(FileNotFoundError):
+            return "runs on" in log.read_text()
+
     def under_way():
-        logs = [log for log in results.glob("logs/*.log") if "runs on" in log.read_text()]
+        logs = filter(has_begun, results.glob("logs/*.log"))
         return {log.stem for log in logs} | {path.name for path in results.glob("stages/.publishing")}
 
     while True:

@@ -50,7 +50,8 @@ def test_a_second_run_does_nothing_even_when_files_are_touched(built):
 def test_snakemake_sees_the_raw_files_but_not_their_dates(built):
     folder, _ = built
     tomorrow = time.time() + 86_400
-    os.utime(folder / "schools.dbf", (tomorrow, tomorrow))
+    os.utime(folder / "roads.dbf", (tomorrow, tomorrow))
+    (folder / "schools.dbf").touch()
     assert "flood.tif" in highground("run", "study.yaml", "--filegraph", cwd=folder)
     listed = highground("run", "study.yaml", "--detailed-summary", cwd=folder).splitlines()
     assert any(line.startswith("stages/network.duckdb") and "schools.dbf" in line for line in listed)

@@ -25,6 +25,8 @@ WARM_VARIABLE = "HIGHGROUND_WARM"
 # A job's own threads come from its rule. The numerical libraries read these once, when they are imported.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS"), "1")
 _LONGEST_REQUEST = 1 << 20
+# These reach the whole process group. This process outlives them, to end any job that does not heed them.
+_STOPS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 
 
 def start_warm() -> None:
@@ -113,6 +115,8 @@ def _be_job(request: dict, streams: list[int]) -> NoReturn:
         os.environ.update(request["environment"])
         tempfile.tempdir = None
         gc.enable()
+        for number in _STOPS:
+            signal.signal(number, signal.SIG_DFL)
         status = entry.run(request["order"], request["threads"], request["memory_mb"])
         sys.stdout.flush()
     except Exception:
@@ -123,4 +127,6 @@ def _be_job(request: dict, streams: list[int]) -> NoReturn:
 
 if __name__ == "__main__":
     gc.disable()
+    for stop in _STOPS:
+        signal.signal(stop, signal.SIG_IGN)
     serve(socket.socket(fileno=int(sys.argv[1])))
