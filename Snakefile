@@ -32,6 +32,7 @@ include: "rules/stage.smk"
 include: "rules/example.smk"
 include: "rules/downloads.smk"
 include: "rules/geography.smk"
+include: "rules/floods.smk"
 
 
 for model in MODELS:

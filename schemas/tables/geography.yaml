@@ -91,6 +91,8 @@ sites:
     cost: {type: number, min: 0, optional: true, unit: dollars, about: "Building cost, where the layer gives one"}
     vulnerability: {type: number, min: 0, about: Of the building}
     road_distance_m: &road {type: number, min: 0, optional: true, unit: m, about: Distance to the nearest road}
+    floor_m: {type: number, min: 0, unit: m, about: Height of the refuge floor above the ground}
+    outline: {type: text, optional: true, about: "Its mapped outline, as WKT; empty for a point"}
 sites_far_from_roads:
   about: Candidates that are left out because no road is near.
   key: [site_id]

@@ -38,7 +38,7 @@ def flood_map(folder):
     opening = f"""
 from pathlib import Path
 from highground.geography.outline import read_outline
-from highground.geography.squares import lay_grid, squares
+from highground.geometry.squares import lay_grid, squares
 from highground.study.load import load_study
 region = load_study(Path({str(study)!r})).region
 outline, layer = read_outline(region), region.floods["river"]
@@ -80,8 +80,8 @@ def pbf(folder):
         write_towns(path := folder / f"{towns}.osm.pbf", towns)
         seconds, megabytes, found = in_a_process(f"""
 import shapely
-from highground.sources.roads import read_segments
-from highground.sources.vectors import read_vector
+from highground.sources.vectors.roads import read_segments
+from highground.sources.vectors.read import read_vector
 from highground.study.base import Layer
 town, layer = shapely.box(0, 10, 0.1, 10.1), Layer(path={str(path)!r})
 schools = read_vector(layer.model_copy(update={{"where": {{"amenity": ["school"]}}}}), 4326, town)
@@ -104,7 +104,7 @@ def table(folder):
     for what, options in {"plain": {}, "with semicolons and decimal commas": {"sep": ";", "decimal": ","}}.items():
         links.round(6).to_csv(folder / "links.csv", index=False, **options)
         seconds, megabytes, total = in_a_process(f"""
-from highground.sources.ready_made import read_links
+from highground.geography.ready_made import read_links
 from highground.study.base import Layer
 print(read_links(Layer(path={str(folder / "links.csv")!r})).risk.sum())""")
         assert np.isclose(float(total), links.risk.sum())

@@ -11,7 +11,7 @@ from highground.geography.risk import normalise
 from highground.geometry.squares import squares
 from highground.geometry.transforms import transform_xy
 from highground.models.listed import load_study
-from highground.study.region import FloodLayer
+from highground.study.floods import FloodLayer
 from support import CRS, DATA, X0, Y0, Pipeline, needs_data, village, write_raster, write_vector
 
 SOUTH_WEST = "x1000y4000"

@@ -15,7 +15,7 @@ from highground.geography.point_floods import build_depths
 from highground.sources.rasters.hecras import read_mesh
 from highground.sources.rasters.raster import Raster
 from highground.storage.side_files import with_side_files
-from highground.study.region import FloodLayer
+from highground.study.floods import FloodLayer
 from support import CRS, DATA, X0, Y0, Pipeline, needs_data, village, write_raster, write_vector
 
 OUTPUT = "Results/Unsteady/Output/Output Blocks/Base Output"

@@ -10,7 +10,8 @@ import shapely
 
 from highground.geography.flood import METRES
 from highground.sources.rasters.raster import Raster
-from highground.study.region import FloodLayer, Walking
+from highground.study.floods import FloodLayer
+from highground.study.risk import Walking
 
 _TILE_PIXELS = 1024
 # A segment that spends less of its length in a pixel only touches its corner.

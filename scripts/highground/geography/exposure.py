@@ -12,7 +12,8 @@ from highground.geography.population import people_per_pixel
 from highground.geography.zonal import blocks
 from highground.sources.rasters.raster import Raster
 from highground.sources.vectors.read import read_values
-from highground.study.region import FloodLayer, PopulationLayer
+from highground.study.floods import FloodLayer
+from highground.study.region import PopulationLayer
 
 _POINT_M = 0.05
 

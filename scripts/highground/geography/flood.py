@@ -13,7 +13,7 @@ from highground.geometry.transforms import lon_lat_text
 from highground.sources.crs import no_overlap
 from highground.sources.rasters.raster import Raster
 from highground.sources.vectors.read import polygons_only, read_vector
-from highground.study.region import FloodLayer
+from highground.study.floods import FloodLayer
 
 METRES = {"m": 1.0, "cm": 0.01, "ft": 0.3048}
 # Pixel coverage is exact to about 1e-7. Without this, rounding at an edge would give a dry zone its neighbour's depth.

@@ -94,6 +94,13 @@ def _describe(job: Job, layer: SiteLayer, rows: gpd.GeoDataFrame, usual_m2: pd.S
     names = given(layer.name_column, Field("text", blank=True)).astype("str")
     x, y = rows.centroid.x.to_numpy(), rows.centroid.y.to_numpy()
     lon, lat = transform_xy(x, y, rows.crs, WGS84)
+    floor_m = given(layer.floor_column, Field("number", min=0, blank=True)).fillna(layer.floor_m)
+    outline = rows.geometry.to_wkt(rounding_precision=3).where(rows.area > 0)
     return pd.DataFrame({"site_id": ids, "name": names.fillna(f"{unnamed} " + ids), "x": x, "y": y}).assign(
-        lon=lon, lat=lat, area_m2=area_m2, capacity=capacity.fillna(np.floor(area_m2 / per_person_m2 + 1e-9))
+        lon=lon,
+        lat=lat,
+        floor_m=floor_m,
+        outline=outline,
+        area_m2=area_m2,
+        capacity=capacity.fillna(np.floor(area_m2 / per_person_m2 + 1e-9)),
     )

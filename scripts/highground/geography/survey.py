@@ -8,14 +8,14 @@ import shapely
 
 from highground.geography.areas import build_areas
 from highground.geography.cells import build_cells
-from highground.geography.flood import flood_statistics, require_modelled
 from highground.geography.network import join_network
 from highground.geography.outline import Outline, read_outline
 from highground.geography.pairs import require_few_pairs
 from highground.geography.population import Population
 from highground.geography.sites import read_candidates, read_existing
+from highground.geography.survey_floods import check_flood
 from highground.geography.wealth import vulnerability, wealth_of_cells
-from highground.geometry.squares import clip, lay_grid, squares
+from highground.geometry.squares import lay_grid
 from highground.sources.findings import Findings, extent, points_extent
 from highground.sources.osm.ways import is_osm
 from highground.sources.rasters.hecras import is_plan
@@ -24,10 +24,7 @@ from highground.sources.tables.columns import Field, column
 from highground.sources.vectors.read import polygons_only, read_vector
 from highground.sources.vectors.roads import read_segments
 from highground.study.base import Layer, RasterLayer, layers_in
-from highground.study.region import AreaLayer, FloodLayer, Region, WealthLayer
-
-# Of a map with more pixels than this in the region, a strip of cells is read, so that the check takes seconds.
-_MOST_PIXELS = 100e6
+from highground.study.region import AreaLayer, Region, WealthLayer
 
 
 def check_region(found: Findings, region: Region) -> None:
@@ -47,7 +44,7 @@ def check_region(found: Findings, region: Region) -> None:
     found.ground = outline, cells
     for name, flood in region.floods.items():
         key = f"region.floods.{name}"
-        found.attempt(key, flood, partial(_flood, found, key, flood, region, outline, cells))
+        found.attempt(key, flood, partial(check_flood, found, key, flood, region, outline, cells))
     if wealth := region.wealth:
         found.attempt("region.wealth", wealth, partial(_wealth, found, wealth, region, outline, cells))
     _network(found, region, outline)
@@ -84,34 +81,6 @@ def _describe(found: Findings, key: str, layer: Layer) -> None:
         rows = read_vector(layer)
         kinds = ", ".join(sorted(rows.geom_type.dropna().str.removeprefix("Multi").unique())).lower()
         found.say(key, f"{len(rows):,} features ({kinds}); {extent(rows.total_bounds, rows.crs)}")
-
-
-def strip_of(layer: RasterLayer, outline: Outline, cells: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """The cells to read, and words for them."""
-    with Raster(layer) as raster:
-        pixels = shapely.area(raster.to_pixels(raster.covered_part(outline.shape, outline.crs), outline.crs))
-    if pixels <= _MOST_PIXELS:
-        return cells, ""
-    count = max(int(len(cells) * _MOST_PIXELS / pixels), 1)
-    return cells.iloc[(len(cells) - count) // 2 :][:count], f"in a strip of {count:,} cells, "
-
-
-def _flood(found: Findings, key: str, layer: FloodLayer, region: Region, outline: Outline, cells: pd.DataFrame) -> None:
-    covered = require_modelled(layer, outline.shape, outline.crs).area / outline.shape.area
-    cells, scope = strip_of(layer, outline, cells)
-    shapes = clip(squares(cells.x, cells.y, region.cell_size_m), outline.shape)
-    depth_m, share = flood_statistics(layer, shapes, outline.crs, region.max_depth_m)
-    wet = "all dry"
-    if share.any():
-        wet = f"{share @ shapely.area(shapes) / 1e6:,.2f} km2 flooded, {depth_m @ share / share.sum():.2f} m deep"
-        wet += f" on average and {depth_m.max():.2f} m in the deepest cell"
-    found.say(key, f"unit {layer.unit}; {scope}{wet}; covers {covered:.1%} of the region")
-    if covered < 0.999:
-        found.notices.append(
-            f"{key} leaves {1 - covered:.1%} of the region not modelled, which is not the same as dry."
-        )
-    if not (share.any() or scope):
-        found.notices.append(f"{key} floods nothing in the region. Check its `band` and `nodata`.")
 
 
 def value_range(values: np.ndarray) -> str:

@@ -13,7 +13,7 @@ from highground.geography.crossings import Water
 from highground.geography.paths import Places, RoadGraph, crossing_cost, pairs_within
 from highground.sources.rasters.raster import Raster
 from highground.storage.store import Store
-from highground.study.region import Walking
+from highground.study.risk import Walking
 from highground.workflow.job import Frames, Job
 
 _log = logging.getLogger(__name__)

@@ -48,6 +48,8 @@ def one_or_by_name(what: str, owner: str) -> WrapValidator:
     return WrapValidator(validate)
 
 
+_SPELT_OUT = {"metre": "m", "meter": "m", "centimetre": "cm", "centimeter": "cm", "feet": "ft", "foot": "ft"}
+UNIT = BeforeValidator(lambda unit: _SPELT_OUT.get(str(unit).lower().removesuffix("s"), str(unit).lower()))
 Number = Annotated[float, BeforeValidator(_as_number)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_as_number)]
 NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_as_number)]

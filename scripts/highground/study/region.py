@@ -1,14 +1,12 @@
-"""The `region`, `walking` and `risk` sections."""
+"""The `region` section."""
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from highground.study.base import Layer, NonNegative, Positive, RasterLayer, Section, Share
+from highground.study.base import UNIT, Layer, NonNegative, Positive, RasterLayer, Section, Share
+from highground.study.floods import FloodLayer
 from highground.study.terrain import ElevationLayer, LandCoverLayer, PrecipitationLayer
-
-_SPELT_OUT = {"metre": "m", "meter": "m", "centimetre": "cm", "centimeter": "cm", "feet": "ft", "foot": "ft"}
-_UNIT = BeforeValidator(lambda unit: _SPELT_OUT.get(str(unit).lower().removesuffix("s"), str(unit).lower()))
 
 
 class AreaLayer(Layer):
@@ -28,7 +26,7 @@ class TotalsLayer(Layer):
 
 
 class PopulationLayer(RasterLayer):
-    unit: Annotated[Literal["people", "people_per_km2"], _UNIT] = Field(
+    unit: Annotated[Literal["people", "people_per_km2"], UNIT] = Field(
         description="`people` in each pixel or feature, or `people_per_km2`."
     )
     scale: Positive = Field(1, description="Multiplies every value.")
@@ -43,14 +41,6 @@ class PopulationLayer(RasterLayer):
         return self
 
 
-class FloodLayer(RasterLayer):
-    unit: Annotated[Literal["m", "cm", "ft"], _UNIT] = Field(description="The unit of depth: `m`, `cm` or `ft`.")
-    terrain: RasterLayer | None = Field(
-        None, description="Ground heights in that unit. `path` then holds water levels."
-    )
-    outline: Layer | None = Field(None, description="The modelled area, as polygons. The rest is unknown, not dry.")
-
-
 class WealthLayer(RasterLayer):
     kind: Literal["positive", "signed"] = Field(
         description="`positive`: vulnerability is 1 / wealth. `signed`: it is exp(-wealth)."
@@ -63,6 +53,8 @@ class SiteLayer(Layer):
     name_column: str | None = Field(None, description="The column of names.")
     area_column: str | None = Field(None, description="The column of living space, in m2.")
     capacity_column: str | None = Field(None, description="The column of places. Otherwise space decides.")
+    floor_m: NonNegative = Field(0, description="The height of the refuge floor above the ground, in metres.")
+    floor_column: str | None = Field(None, description="The column of such heights. An empty one is `floor_m`.")
 
 
 class CandidateLayer(SiteLayer):
@@ -90,34 +82,3 @@ class Region(Section):
     roads: Layer | None = None
     candidates: CandidateLayer | None = None
     existing: ExistingLayer | None = None
-
-
-class Walking(Section):
-    radius_m: Positive
-    dry_speed_kmh: Positive
-    slowing_kmh_per_m: NonNegative
-    cell_connector_m: Positive
-    site_connector_m: Positive
-    road_margin_m: NonNegative
-    node_square_m: Positive
-    depth: Literal["ends", "along"]
-    wading_limit_m: NonNegative | None
-
-
-class Vulnerability(Section):
-    candidate: NonNegative
-    new: NonNegative
-    old: NonNegative
-
-
-class HazardClasses(Section):
-    flooded_share: Share
-    depth_m: NonNegative
-
-
-class Risk(Section):
-    share_in_need: Share
-    fence: Positive
-    existing_weights: tuple[Positive, NonNegative, NonNegative]
-    vulnerability: Vulnerability
-    hazard_classes: HazardClasses

@@ -7,8 +7,9 @@ from typing import Any
 from pydantic import BaseModel, Field, ValidationError, create_model
 
 from highground.study.base import Layer
+from highground.study.floods import FloodLayer
 from highground.study.load import defaults, overlay, section_in
-from highground.study.region import FloodLayer, PopulationLayer, Region
+from highground.study.region import PopulationLayer, Region
 from highground.study.schema import Study
 
 

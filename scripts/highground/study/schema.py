@@ -6,7 +6,8 @@ from pydantic import Field, field_validator, model_validator
 
 from highground.study.base import Count, Positive, Section
 from highground.study.downloads import Downloads, requests_in
-from highground.study.region import Region, Risk, Walking
+from highground.study.region import Region
+from highground.study.risk import Risk, Walking
 from highground.study.shelters import Shelters, Tables
 
 

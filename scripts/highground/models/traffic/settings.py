@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from highground.study.base import Count, Layer, NonNegative, Positive, Section, Share
-from highground.study.region import FloodLayer
+from highground.study.floods import FloodLayer
 from highground.study.schema import ModelSection
 
 

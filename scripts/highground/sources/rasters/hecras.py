@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from highground.errors import InputError
-from highground.study.region import FloodLayer
+from highground.study.floods import FloodLayer
 
 _AREAS = "Geometry/2D Flow Areas"
 _OUTPUT = "Results/Unsteady/Output/Output Blocks/Base Output"

@@ -21,7 +21,7 @@ from highground.sources.rasters.hecras import is_plan, read_mesh
 from highground.sources.rasters.water_surfaces import MeshDepths, SurfaceDepths
 from highground.storage.vrt import with_tiles_found
 from highground.study.base import RasterLayer
-from highground.study.region import FloodLayer
+from highground.study.floods import FloodLayer
 
 _GDAL_CACHE_MB = 128
 RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".asc", ".img", ".bil", ".flt", ".nc")

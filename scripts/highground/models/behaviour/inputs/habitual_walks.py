@@ -11,7 +11,7 @@ from highground.geography.paths import Places, RoadGraph, crossing_cost, pairs_w
 from highground.geography.walks import Ground
 from highground.limits import PAIRS
 from highground.models.behaviour.settings import Ability
-from highground.study.region import Walking
+from highground.study.risk import Walking
 
 _log = logging.getLogger(__name__)
 

@@ -7,7 +7,8 @@ import shapely
 
 from highground.geography.gaps import fill_gaps
 from highground.geography.outline import Outline
-from highground.geography.survey import strip_of, value_range
+from highground.geography.survey import value_range
+from highground.geography.survey_floods import strip_of
 from highground.geography.survey_tables import check_pairs
 from highground.geometry.squares import squares
 from highground.models.behaviour.inputs.flood_evolution import cover_classes, mean_precipitation, read_relief

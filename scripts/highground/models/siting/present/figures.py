@@ -10,7 +10,7 @@ from highground.drawing.figures import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION
 from highground.drawing.maps import Atlas, draw_outlines, legend_below, number_places
 from highground.geometry.squares import squares
 from highground.storage.store import Store
-from highground.study.region import HazardClasses, Walking
+from highground.study.risk import HazardClasses, Walking
 from highground.workflow.job import Job
 
 _INDICATORS = {

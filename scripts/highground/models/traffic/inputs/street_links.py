@@ -8,7 +8,7 @@ from pyproj import CRS, Geod
 from highground.geography.flood import depth_blocks
 from highground.models.traffic.inputs.streets import Streets
 from highground.sources.rasters.raster import Raster
-from highground.study.region import FloodLayer
+from highground.study.floods import FloodLayer
 
 _GEOD = Geod(ellps="WGS84")
 # A road is tested as a strip this wide, so that it meets every pixel along its line and none beside it.
