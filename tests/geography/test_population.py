@@ -11,6 +11,7 @@ from highground.geography.wealth import wealth_of_cells
 from highground.geometry.squares import lay_grid
 from highground.models.listed import parse_study
 from highground.study.yaml_text import read_yaml
+from highground.workflow.notices import collecting
 from support import CRS, DATA, X0, Y0, Pipeline, needs_data, village, write_raster, write_vector
 
 
@@ -18,8 +19,9 @@ def gridded(folder, **layer):
     """People in the village's cells, with the southern row first, and the notices."""
     study = parse_study(with_layers(folder, population={"unit": "people"} | layer), folder)
     outline, notices = read_outline(study.region), []
-    people = Population(study.region.population, outline, 500, notices.append)
-    return people.people_in(lay_grid(outline.shape, 500)[1]).reshape(4, 2).T, " ".join(notices)
+    with collecting(notices):
+        people = Population(study.region.population, outline, 500, notices.append)
+        return people.people_in(lay_grid(outline.shape, 500)[1]).reshape(4, 2).T, " ".join(notices)
 
 
 def with_layers(folder, **layers):

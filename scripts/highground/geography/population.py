@@ -12,14 +12,17 @@ from rasterio.windows import Window
 from highground.errors import Caution, InputError
 from highground.geography.outline import Outline
 from highground.geography.overlay import overlay
-from highground.geography.zonal import blocks
+from highground.geography.zonal import Block, blocks
 from highground.geometry.squares import lay_grid
 from highground.geometry.transforms import lon_lat_text
+from highground.sources.crowding import check_counts, may_be_suspect, suspect
 from highground.sources.rasters.raster import Raster
-from highground.sources.vectors.people import read_people, read_totals
+from highground.sources.vectors.people import has_features, read_people, read_totals
 from highground.study.region import PopulationLayer
 
 _TILE_M = 5000
+# A zone that covers less of a pixel's side only touches it.
+_EDGE = 1e-6
 # WorldPop's file names say whether they hold densities or counts.
 _UNIT_BY_NAME = {r"[a-z]{3}_pd_20\d\d": "people_per_km2", r"[a-z]{3}_(ppp|pop)_20\d\d_(CN|UC|UNadj|cons)": "people"}
 
@@ -32,7 +35,7 @@ class Population:
         self._totals = read_totals(layer.totals, outline.crs, outline.shape) if layer.totals else None
         self._features: Any = None
         self._factor, self.covered_share = 1.0, 1.0
-        if layer.value_column:
+        if has_features(layer):
             self._read_features(outline, margin_m, notice)
         else:
             _require_named_unit(layer)
@@ -46,7 +49,7 @@ class Population:
 
     def _read_features(self, outline: Outline, margin_m: float, notice: Callable[[str], None]) -> None:
         needed = outline.shape if self._totals is None else outline.shape.union(self._totals.union_all())
-        self._features = read_people(self._layer, outline.crs, needed, margin_m, notice)
+        self._features = read_people(self._layer, outline.crs, needed, margin_m)
         polygons = self._features.geometry[self._features.area > 0]
         if len(polygons):
             covered = shapely.disjoint_subset_union_all(polygons.to_numpy())
@@ -110,6 +113,23 @@ def people_per_pixel(raster: Raster, layer: PopulationLayer, window: Window, val
     return people * raster.pixel_areas_km2(window) if layer.unit == "people_per_km2" else people
 
 
+def _check_pixels(raster: Raster, layer: PopulationLayer, block: Block, people: np.ndarray) -> None:
+    if not may_be_suspect(block.values, people):
+        return
+    area_km2 = np.broadcast_to(raster.pixel_areas_km2(block.window), people.shape)
+    row, column = np.nonzero(odd := suspect(block.values, people, area_km2))
+    if not len(row):
+        return
+    x, y = column + block.window.col_off, row + block.window.row_off
+    pixels = shapely.box(x + _EDGE, y + _EDGE, x + 1 - _EDGE, y + 1 - _EDGE)
+    under = np.unique(shapely.STRtree(block.shapes).query(pixels, predicate="intersects")[0])
+
+    def where(at: int) -> str:
+        return f"near {lon_lat_text(*raster.transform @ (x[under[at]] + 0.5, y[under[at]] + 0.5), raster.crs)}"
+
+    check_counts(layer.path, *(each[odd][under] for each in (block.values, people, area_km2)), where=where)
+
+
 def people_in(layer: PopulationLayer, shapes: np.ndarray, crs: Any, strict: bool = True) -> np.ndarray:
     """A raster's people in each shape. A negative pixel under one is an error if `strict`, and else holds nobody."""
     people = np.zeros(len(shapes))
@@ -123,5 +143,7 @@ def people_in(layer: PopulationLayer, shapes: np.ndarray, crs: Any, strict: bool
                 place = f"near {lon_lat_text(centre.x, centre.y, crs)}"
                 raise InputError(layer.path, place, f"the population is negative ({value:.9g})", remedy)
             counts = people_per_pixel(raster, layer, block.window, block.values)
+            if strict:
+                _check_pixels(raster, layer, block, counts)
             people[block.zones] = block.sums(np.maximum(counts, 0))[0]
     return people

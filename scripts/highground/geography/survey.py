@@ -21,10 +21,12 @@ from highground.sources.osm.ways import is_osm
 from highground.sources.rasters.hecras import is_plan
 from highground.sources.rasters.raster import RASTER_SUFFIXES, Raster
 from highground.sources.tables.columns import Field, column
+from highground.sources.vectors.people import has_features
 from highground.sources.vectors.read import polygons_only, read_vector
 from highground.sources.vectors.roads import read_segments
 from highground.study.base import Layer, RasterLayer, layers_in
-from highground.study.region import AreaLayer, Region, WealthLayer
+from highground.study.region import AreaLayer, PopulationLayer, Region, WealthLayer
+from highground.workflow.notices import collecting
 
 
 def check_region(found: Findings, region: Region) -> None:
@@ -38,7 +40,8 @@ def check_region(found: Findings, region: Region) -> None:
     found.tables.hold({"region": outline.frame(region.cell_size_m), "cells": cells})
     if people := found.stage("region.population", region.population, build_cells):
         cells = people["cells"]
-        covered = Population(region.population, outline, 0, lambda _: None).covered_share
+        with collecting([]):
+            covered = Population(region.population, outline, 0, lambda _: None).covered_share
         about = f"unit {region.population.unit}; {cells.population.sum():,.0f} people in the region"
         found.say("region.population", f"{about}; covers {covered:.1%} of it")
     found.ground = outline, cells
@@ -63,6 +66,8 @@ def _boundary(found: Findings, outline: Outline, size_m: float) -> pd.DataFrame:
 
 
 def _is_raster(layer: Layer) -> bool:
+    if isinstance(layer, PopulationLayer):
+        return not has_features(layer)
     by_features = getattr(layer, "value_column", None) and not layer.path.lower().endswith(RASTER_SUFFIXES)
     return isinstance(layer, RasterLayer) and not by_features
 
@@ -78,7 +83,9 @@ def _describe(found: Findings, key: str, layer: Layer) -> None:
                 read = ", ".join(map(str, getattr(layer, "bands", None) or [layer.band]))
                 found.say(key, f"of its {raster.bands} bands, the study reads {read}")
     elif not (is_osm(layer.path) or getattr(layer, "areas", None)):
-        rows = read_vector(layer)
+        # The stage that uses the layer gives its notices.
+        with collecting([]):
+            rows = read_vector(layer)
         kinds = ", ".join(sorted(rows.geom_type.dropna().str.removeprefix("Multi").unique())).lower()
         found.say(key, f"{len(rows):,} features ({kinds}); {extent(rows.total_bounds, rows.crs)}")
 

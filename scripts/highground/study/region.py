@@ -15,13 +15,15 @@ class AreaLayer(Layer):
 
 class TotalsLayer(Layer):
     value_column: str = Field(description="The column of official totals.")
-    id_column: str | None = Field(None, description="With `areas`: the column of codes that both files have.")
+    id_column: str | None = Field(
+        None, description="The column of codes. Rows with one code are one area. With `areas`, both files have it."
+    )
     areas: Layer | None = Field(None, description="The areas' polygons, when the totals are a plain table.")
 
     @model_validator(mode="after")
     def _joined_by_id(self) -> Self:
-        if (self.areas is None) != (self.id_column is None):
-            raise ValueError("`areas` and `id_column` go together: give both, or neither if the file has polygons")
+        if self.areas and not self.id_column:
+            raise ValueError("`areas` and `id_column` go together: name the column of codes that both files have")
         return self
 
 
@@ -30,7 +32,8 @@ class PopulationLayer(RasterLayer):
         description="`people` in each pixel or feature, or `people_per_km2`."
     )
     scale: Positive = Field(1, description="Multiplies every value.")
-    value_column: str | None = Field(None, description="For polygons or points: the column of values.")
+    value_column: str | None = Field(None, description="The column of values. With none, each point is one person.")
+    id_column: str | None = Field(None, description="Rows with one id are parts of one area, which is counted once.")
     total: Positive | None = Field(None, description="Scales the region to this many people.")
     totals: TotalsLayer | None = Field(None, description="Scales each of these areas to its official total.")
 

@@ -3,7 +3,6 @@
 import json
 import re
 import warnings
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -25,6 +24,7 @@ from highground.sources.osm.places import read_places
 from highground.sources.osm.ways import is_osm
 from highground.sources.tables.columns import LATITUDE, LINE, LONGITUDE, Field, apply_where, column, find_column, place
 from highground.sources.tables.read import TABLE_SUFFIXES, read_raw_table
+from highground.sources.vectors.unplaced import report_unplaced
 from highground.study.base import Layer, RasterLayer
 from highground.text import decode, read_bytes
 
@@ -56,28 +56,25 @@ def read_vector(layer: Layer, crs: Any = None, near: shapely.Geometry | None = N
     return frame.set_geometry(gpd.GeoSeries(shapes, index=frame.index, crs=frame.crs))
 
 
-def read_values(
-    layer: RasterLayer,
-    name: str,
-    crs: Any,
-    within: shapely.Geometry,
-    margin_m: float,
-    notice: Callable[[str], None] | None = None,
-) -> gpd.GeoDataFrame:
+def read_values(layer: RasterLayer, name: str, crs: Any, within: shapely.Geometry, margin_m: float) -> gpd.GeoDataFrame:
     """The polygons or points in and around `within`, with the column `name` as `value`, NaN where there is none."""
-    box = within.envelope.buffer(margin_m, join_style="mitre")
-    rows = read_vector(layer, crs, near=box)
-    if notice and len(unplaced := rows.index[rows.geometry.isna()]):
-        notice(f"Rows of {Path(layer.path).name} that have no location are left out: {listing(unplaced)}.")
-    shapely.prepare(within)
-    near = rows[shapely.dwithin(within, rows.geometry.to_numpy(), margin_m)]
-    if near.empty:
-        raise no_overlap(layer, rows.total_bounds, crs, within, crs)
-    if (lines := (near.area == 0) & (near.length > 0)).any():
-        raise InputError(layer.path, place(near, lines.idxmax()), "this is a line", "Give polygons or points.")
+    rows = read_vector(layer, crs, near=within.envelope.buffer(margin_m, join_style="mitre"))
+    near = features_near(layer, rows, within, margin_m)
     values = column(layer.path, near, name, Field("number", blank=True))
     shapes = near.geometry.where(near.area > 0, near.centroid)
     return gpd.GeoDataFrame({"value": values.where(values != layer.nodata)}, geometry=shapes)
+
+
+def features_near(layer: Layer, rows: gpd.GeoDataFrame, within: shapely.Geometry, margin_m: float) -> gpd.GeoDataFrame:
+    """Those of the rows that are in and around `within`. They must be polygons or points."""
+    shapely.prepare(within)
+    near = rows[shapely.dwithin(within, rows.geometry.to_numpy(), margin_m)]
+    if near.empty:
+        raise no_overlap(layer, rows.total_bounds, rows.crs, within, rows.crs)
+    if (lines := (near.area == 0) & (near.length > 0)).any():
+        raise InputError(layer.path, place(near, lines.idxmax()), "this is a line", "Give polygons or points.")
+    report_unplaced(layer, rows, within)
+    return near
 
 
 def _is_table(path: str) -> bool:

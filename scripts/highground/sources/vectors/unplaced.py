@@ -1,0 +1,50 @@
+"""Names the rows of a layer that cannot be put on the map."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from highground.errors import Caution
+from highground.geometry.transforms import WGS84, transform_xy
+from highground.sources.tables.columns import place
+from highground.study.base import Layer
+from highground.workflow.notices import notify
+
+# A table of points keeps each row's two coordinates, as they were written, under these names.
+WRITTEN = ("(first coordinate)", "(second coordinate)")
+_MOST_NAMED = 8
+
+
+def report_unplaced(
+    layer: Layer, rows: gpd.GeoDataFrame, region: shapely.Geometry, names: pd.Series | None = None
+) -> np.ndarray:
+    """Gives notice of rows with no location, and of those whose coordinates look swapped. Returns which they are."""
+    swapped = _swapped(layer, rows, region)
+    lost = (rows.geometry.isna() | rows.geometry.is_empty).to_numpy() & ~swapped
+    for which, why in (
+        (lost, "have no usable location, and are left out"),
+        (swapped, "are left out, but would lie in the region with longitude and latitude swapped"),
+    ):
+        if count := int(which.sum()):
+            named = [
+                place(rows, row) + (f" ('{names[row]}')" if names is not None and pd.notna(names[row]) else "")
+                for row in rows.index[which][:_MOST_NAMED]
+            ]
+            more = f" and {count - _MOST_NAMED:,} more" * (count > _MOST_NAMED)
+            notify(Caution(f"{count:,} rows of {Path(layer.path).name} {why}: {'; '.join(named)}{more}."))
+    return lost | swapped
+
+
+def _swapped(layer: Layer, rows: gpd.GeoDataFrame, region: shapely.Geometry) -> np.ndarray:
+    shapes = rows.geometry.to_numpy()
+    shapely.prepare(region)
+    points = np.where(shapely.get_type_id(shapes) == shapely.GeometryType.POINT, shapes, np.array(None))
+    if WRITTEN[0] in rows:
+        (first, second), crs = rows[list(WRITTEN)].to_numpy(dtype=float).T, layer.crs or WGS84
+    else:
+        (first, second), crs = transform_xy(*shapely.bounds(points)[:, :2].T, rows.crs, WGS84), WGS84
+    would_fit = shapely.intersects_xy(region, *transform_xy(second, first, crs, rows.crs))
+    return would_fit & ~shapely.intersects(region, points)
