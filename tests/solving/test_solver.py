@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from highground.errors import NoPlanError
+from highground.errors import CheckError, NoPlanError
 from highground.solving.algebra import along, axis, new_model, sum_by
 from highground.solving.proof import Limits, Proof
 from highground.solving.solver import solve
@@ -54,4 +54,23 @@ def test_sums_over_pairs_take_room_for_the_pairs_only():
     ("bound", "status"), [(100.005, "optimal"), (100.02, "feasible"), (None, "feasible"), (np.inf, "feasible")]
 )
 def test_optimal_needs_a_bound_within_the_gap(bound, status):
-    assert Proof.of(100, bound, Limits(gap=1e-4)).status == status
+    assert Proof.of(100, bound, Limits(gap=1e-4), "max").status == status
+
+
+@pytest.mark.parametrize(("sense", "sign"), [("min", 1), ("max", -1)])
+def test_a_bound_that_the_plan_beats_is_an_error_unless_it_is_rounding(sense, sign):
+    with pytest.raises(CheckError, match="better than its own bound"):
+        Proof.of(100, 100 + sign * 0.005, Limits(), sense)
+    proof = Proof.of(100, 100 + sign * 1e-6, Limits(), sense)
+    assert (proof.status, proof.bound, proof.gap) == ("optimal", 100, 0)
+
+
+@pytest.mark.parametrize("size", [1e-12, 1e-9, 1, 1e9, 1e18])
+def test_the_size_of_the_objective_changes_nothing(size):
+    model, items = new_model(), axis("item", 4)
+    take = model.add_variables(coords=[items], binary=True, name="take")
+    model.add_constraints((take * along(items, [5, 4, 3, 1])).sum() <= 7)
+    model.add_objective((take * along(items, size * np.array([10, 7, 6, -1e7]))).sum(), sense="max")
+    found = solve(model, Limits())
+    assert found.values["take"].round().tolist() == [0, 1, 1, 0]
+    assert [found.objective / size, found.bound / size] == pytest.approx([13, 13])

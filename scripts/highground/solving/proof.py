@@ -7,6 +7,7 @@ from typing import Literal, Self
 
 import pandas as pd
 
+from highground.solving.checking import require_at_most
 from highground.workflow.job import Job
 
 # Objective and bound that differ by less than this differ only by the solver's arithmetic.
@@ -51,8 +52,15 @@ class Proof:
     verified: bool = False
 
     @classmethod
-    def of(cls, objective: float, bound: float | None, limits: Limits) -> Self:
-        """The status follows from the numbers alone, so `optimal` is never taken on trust."""
+    def of(cls, objective: float, bound: float | None, limits: Limits, sense: Literal["min", "max"]) -> Self:
+        """The status follows from the numbers alone, so `optimal` is never taken on trust.
+
+        A bound that the plan beats by more than the solver's tolerance is no bound, and raises CheckError.
+        """
+        if bound is not None:
+            sign = 1 if sense == "min" else -1
+            require_at_most(sign * bound, sign * objective, "the plan is better than its own bound")
+            bound = sign * min(sign * bound, sign * objective)
         gap = None if bound is None else relative_gap(objective, bound)
         status: Literal["optimal", "feasible"] = "optimal" if gap is not None and gap <= limits.gap else "feasible"
         finite_bound = None if bound is None or abs(bound) == float("inf") else bound + 0.0
@@ -61,6 +69,10 @@ class Proof:
     @classmethod
     def infeasible(cls, reason: str, limits: Limits) -> Self:
         return cls("infeasible", None, None, None, limits.elapsed_s, reason)
+
+    def times(self, unit: float) -> Self:
+        """For a proof that was made in this unit."""
+        return replace(self, objective=self.objective and self.objective * unit, bound=self.bound and self.bound * unit)
 
     def in_words(self) -> str:
         if self.status == "infeasible":

@@ -10,6 +10,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from highground.errors import Caution, InputError, listing, suggestion
 from highground.solving.checking import require
+from highground.solving.units import budget_row, objective_unit
 from highground.workflow.job import Job
 
 
@@ -65,19 +66,38 @@ class SiteRules:
     def minimums(self) -> np.ndarray:
         return np.array([quota.at_least for quota in self.quotas], dtype=int)
 
-    def _cheapest(self, sites: pd.DataFrame, prices: np.ndarray) -> np.ndarray:
+    def cheapest(self, sites: pd.DataFrame, prices: np.ndarray) -> np.ndarray:
         """The sites of least total price that obey the rules, when each quota has enough sites."""
         forced = self.forced(sites)
         if not self.quotas:
             return forced
         found = milp(
-            prices / max(prices.max(), 1),
+            prices / objective_unit(prices),
             constraints=LinearConstraint(self.members(sites) * 1.0, self.minimums),
             integrality=np.ones(len(sites)),
             bounds=Bounds(forced * 1.0, ~self.barred(sites) * 1.0),
             options={"mip_rel_gap": 0},
         )
         return found.x > 0.5
+
+    def most_affordable(self, sites: pd.DataFrame, budget: float) -> int:
+        """The most shelters in a plan that obeys the rules within the budget; 0 when there is no such plan."""
+        if sites.empty:
+            return 0
+        costs, limit = budget_row(sites.cost.to_numpy(dtype=float), budget)
+        forced, barred = self.forced(sites), self.barred(sites)
+        if not self.quotas:
+            spent = np.cumsum(np.concatenate([costs[forced], np.sort(costs[~forced & ~barred])]))
+            count = int(np.searchsorted(spent, limit * (1 + 1e-12), side="right"))
+            return count if count >= forced.sum() else 0
+        found = milp(
+            -np.ones(len(sites)),
+            constraints=[LinearConstraint(self.members(sites) * 1.0, self.minimums), LinearConstraint(costs, ub=limit)],
+            integrality=np.ones(len(sites)),
+            bounds=Bounds(forced * 1.0, ~barred * 1.0),
+            options={"mip_rel_gap": 0},
+        )
+        return round(-found.fun) if found.success else 0
 
     def obstacle(self, sites: pd.DataFrame, budget: float | None = None, at_most: int | None = None) -> str | None:
         """Why no plan within the budget, or within the count, obeys the rules; None when one does."""
@@ -87,9 +107,9 @@ class SiteRules:
         costs, required = sites.cost.to_numpy(dtype=float), "the required sites"
         if self.quotas:
             required = f"{required} and " * bool(self.must_open) + "the shelters required in each area"
-        if budget is not None and (least := costs[self._cheapest(sites, costs)].sum()) > budget * (1 + 1e-12):
+        if budget is not None and (least := costs[self.cheapest(sites, costs)].sum()) > budget * (1 + 1e-12):
             return f"{required} cost at least ${least:,.0f}, which is ${least - budget:,.0f} over the budget"
-        if at_most is not None and (fewest := np.count_nonzero(self._cheapest(sites, np.ones(len(sites))))) > at_most:
+        if at_most is not None and (fewest := np.count_nonzero(self.cheapest(sites, np.ones(len(sites))))) > at_most:
             return f"{required} number at least {fewest}, and this run allows {at_most}"
         return None
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from highground.errors import InputError, NoPlanError, suggestion
 from highground.solving.proof import Limits
+from highground.solving.units import objective_unit
 
 # Each solver's names for the relative gap and the time limit.
 _OPTION_NAMES = {
@@ -21,6 +22,13 @@ _OPTION_NAMES = {
     "mosek": ("MSK_DPAR_MIO_TOL_REL_GAP", "MSK_DPAR_OPTIMIZER_MAX_TIME"),
 }
 _STATUS = highspy.HighsModelStatus
+
+
+class OutOfTimeError(NoPlanError):
+    """The time limit came before the solver had a plan. A caller that holds one returns that."""
+
+    def __init__(self, limits: Limits) -> None:
+        super().__init__(f"No plan was found within {limits.time_limit_s:g} s. Raise solver.time_limit_s.")
 
 
 @dataclass(frozen=True)
@@ -37,11 +45,15 @@ def solve(
 ) -> Solution | None:
     """The best solution within the limits, or None when there is proved to be none. `start` may be partial.
 
+    The objective may be of any size. Rows and variables should be of the usual ones: see `units`.
     HiGHS's heuristics can take most of the time, and are wasted when the start is nearly optimal.
     """
+    costs = model.matrices.c
+    unit = objective_unit(costs if model.objective.sense == "max" else -costs)
     if limits.solver != "highs":
-        return _solve_with_other(model, limits)
+        return _solve_with_other(model, limits, unit)
     highs, labels = to_highs(model, limits), model.matrices.vlabels
+    highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs / unit)
     for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
         highs.setOptionValue(f"mip_heuristic_run_{name}", heuristics)
     if start:
@@ -57,7 +69,7 @@ def solve(
     if model.type == "MILP":
         bound = info.mip_dual_bound
     found = {name: by_label[model.variables[name].labels.to_numpy()] for name in model.variables}
-    return Solution(found, info.objective_function_value, bound)
+    return Solution(found, info.objective_function_value * unit, bound * unit)
 
 
 def to_highs(model: linopy.Model, limits: Limits) -> highspy.Highs:
@@ -110,14 +122,17 @@ def require_solver(name: str) -> None:
         raise InputError("The study", "solver.name", f"the solver '{name}' is not installed", remedy)
 
 
-def _solve_with_other(model: linopy.Model, limits: Limits) -> Solution | None:
+def _solve_with_other(model: linopy.Model, limits: Limits, unit: float) -> Solution | None:
     require_solver(limits.solver)
     names = _OPTION_NAMES.get(limits.solver, ())
     options: dict = dict(zip(names, (limits.gap, max(1, round(limits.remaining_s))), strict=False))
+    given, sense = model.objective.expression, model.objective.sense
+    model.add_objective(given / unit, sense=sense, overwrite=True)
     _, condition = model.solve(limits.solver, progress=False, **options)
+    objective = model.objective.value
+    model.add_objective(given, sense=sense, overwrite=True)
     if condition in ("infeasible", "infeasible_or_unbounded"):
         return None
-    objective = model.objective.value
     if condition not in ("optimal", "time_limit") or objective is None or not np.isfinite(objective):
         raise _stopped(condition, condition == "time_limit", limits)
     bound = getattr(getattr(model.solver, "report", None), "dual_bound", None) if model.type == "MILP" else None
@@ -126,7 +141,7 @@ def _solve_with_other(model: linopy.Model, limits: Limits) -> Solution | None:
         slack = limits.gap * (1 - 1e-9) * abs(objective) if model.type == "MILP" else 0
         bound = objective + np.copysign(slack, _no_bound(model))
     values = {name: np.nan_to_num(model.variables[name].solution.to_numpy()) for name in model.variables}
-    return Solution(values, objective, _no_bound(model) if bound is None else bound)
+    return Solution(values, objective * unit, _no_bound(model) if bound is None else bound * unit)
 
 
 def _no_bound(model: linopy.Model) -> float:
@@ -135,5 +150,5 @@ def _no_bound(model: linopy.Model) -> float:
 
 def _stopped(condition: str, timed_out: bool, limits: Limits) -> NoPlanError:
     if timed_out:
-        return NoPlanError(f"No plan was found within {limits.time_limit_s:g} s. Raise solver.time_limit_s.")
+        return OutOfTimeError(limits)
     return NoPlanError(f"The solver stopped with no plan ({condition}). Look for extreme values in the inputs.")

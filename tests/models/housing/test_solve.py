@@ -144,7 +144,7 @@ def test_the_recheck_catches_each_broken_equation(solved, equation, spoil):
 
 def test_a_difference_that_the_bounds_leave_open_is_given_as_a_range():
     def share(better, worse):
-        return Worth.between(Proof.of(*better, EXACT), Proof.of(*worse, EXACT)).as_share(200)
+        return Worth.between(Proof.of(*better, EXACT, "max"), Proof.of(*worse, EXACT, "max")).as_share(200)
 
     assert share((201, 201), (200, 200)) == "0.5%"
     assert share((201, 203), (200, 200.5)) == "0.25% to 1.5%"

@@ -5,6 +5,7 @@ import numpy as np
 
 from highground.solving.algebra import along, axis, new_model, pick, sum_by
 from highground.solving.location.problem import Problem
+from highground.solving.units import budget_row
 
 
 def formulate(problem: Problem, tighten: bool = True) -> linopy.Model:
@@ -58,11 +59,8 @@ def add_assignment(
 def add_site_limits(model: linopy.Model, problem: Problem, opened: linopy.Variable) -> None:
     asked, sites = problem.question, opened.indexes["site"]
     if asked.budget is not None and problem.cost.any():
-        # In shelters rather than dollars, which keeps the row well scaled.
-        unit = problem.cost.max()
-        model.add_constraints(
-            (opened * along(sites, problem.cost / unit)).sum() <= asked.budget / unit, name="budget (1.4)"
-        )
+        costs, budget = budget_row(problem.cost, asked.budget)
+        model.add_constraints((opened * along(sites, costs)).sum() <= budget, name="budget (1.4)")
     if asked.fill_exactly is not None:
         model.add_constraints(opened.sum() == asked.fill_exactly, name="count")
     elif problem.most_sites < len(sites):

@@ -18,7 +18,7 @@ def reduce(problem: Problem) -> Problem:
         return replace(problem, forced=problem.forced | (problem.charge <= 0))
     if problem.question.min_people is not None:
         return problem
-    chosen, floor = greedy(problem)
+    chosen, _, floor = greedy(problem)
     return problem.keep_sites(contenders([problem], [1], floor, chosen))
 
 
@@ -41,11 +41,14 @@ def _drop_idle(problem: Problem) -> Problem:
     return problem.keep_sites(problem.forced | problem.members.any(axis=0) | (problem.fill_alone(problem.gain)[0] > 0))
 
 
-def greedy(problem: Problem) -> tuple[np.ndarray, float]:
-    """A feasible choice of sites and its value: each in turn takes the best of the people left."""
+def greedy(problem: Problem) -> tuple[np.ndarray, np.ndarray, float]:
+    """Sites, the people on each link, and their value: each site in turn takes the best of the people left.
+
+    The value is minus infinity when this breaks a rule. It takes no notice of `min_people`.
+    """
     asked, chosen, value = problem.question, np.zeros(len(problem.cost), dtype=bool), 0.0
     left, money = problem, np.inf if asked.budget is None else asked.budget * (1 + 1e-12)
-    minimums = asked.rules.minimums
+    minimums, sent = asked.rules.minimums, np.zeros(len(problem.link))
     for _ in range(problem.most_sites):
         room = problem.capacity[problem.site] - left.demand_before()
         people = np.clip(room, 0, left.demand[problem.cell])
@@ -62,10 +65,18 @@ def greedy(problem: Problem) -> tuple[np.ndarray, float]:
             break
         best = int(np.where(able, values, -np.inf).argmax())
         chosen[best], value, money = True, value + values[best], money - problem.cost[best]
-        taken = np.bincount(problem.cell, people * (problem.site == best), len(problem.demand))
+        own = slice(*np.searchsorted(problem.site, [best, best + 1]))
+        sent[own] = people[own]
+        taken = np.bincount(problem.cell[own], people[own], len(problem.demand))
         left = replace(problem, demand=np.maximum(left.demand - taken, 0))
     complete = chosen[problem.forced].all() and asked.fill_exactly in (None, chosen.sum())
-    return chosen, value if complete and (problem.members[:, chosen].sum(axis=1) >= minimums).all() else -np.inf
+    complete = complete and (problem.members[:, chosen].sum(axis=1) >= minimums).all()
+    return chosen, sent, value if complete else -np.inf
+
+
+def quick_bound(problem: Problem) -> float:
+    """No plan is worth more than if each site had every cell to itself."""
+    return _quota_bound(problem, problem.fill_alone(problem.gain)[0])[0]
 
 
 def contenders(problems: Sequence[Problem], weights: Sequence[float], floor: float, chosen: np.ndarray) -> np.ndarray:

@@ -109,8 +109,8 @@ def solve_literally(data: Instance, limits: Limits, tolerance: float = 0) -> Out
     form.model.add_constraints(form.distance <= limit, name="(11) distance held")
     cheapest = form.minimise(form.model.variables["M"].sum(), limits, shortest)
     plan = form.plan(cheapest or shortest)
-    distance = replace(Proof.of(plan.distance, min(shortest.bound, plan.distance), limits), seconds=first_s)
+    distance = replace(Proof.of(plan.distance, shortest.bound, limits, "min"), seconds=first_s)
     if remark:
         distance = replace(distance, status="feasible", reason=remark)
-    bound = min(max(cheapest.bound, 0), plan.cost_per_person) if cheapest else 0
-    return Outcome(plan, distance, Proof.of(plan.cost_per_person, bound, limits))
+    bound = max(cheapest.bound, 0) if cheapest else 0
+    return Outcome(plan, distance, Proof.of(plan.cost_per_person, bound, limits, "min"))

@@ -153,12 +153,13 @@ class Search:
             self._cheapen(limit, stretch=not tolerance)
         plan = self.best
         self.known.append(plan)
-        cost = Proof.of(plan.cost_per_person, self.least, self.limits)
-        if plan.distance > limit * (1 + 1e-7):
+        if plan.distance <= limit * (1 + 1e-7):
+            cost = Proof.of(plan.cost_per_person, self.least, self.limits, "min")
+        else:
             reason = f"the bound is for plans as short as the shortest found, {limit:,.1f} person-km"
-            cost = Proof.of(plan.cost_per_person, min(self.least, plan.cost_per_person), self.limits)
+            cost = Proof.of(plan.cost_per_person, min(self.least, plan.cost_per_person), self.limits, "min")
             cost = replace(cost, status="feasible", reason=reason)
-        distance = replace(Proof.of(plan.distance, self.bound, self.limits), seconds=self.seconds)
+        distance = replace(Proof.of(plan.distance, self.bound, self.limits, "min"), seconds=self.seconds)
         if self.remark:
             distance = replace(distance, status="feasible", reason=self.remark)
         return Outcome(plan, distance, cost)

@@ -92,7 +92,7 @@ class Solver:
             return Outcome.infeasible(reason, limits)
         none = np.zeros(0, dtype=np.int64)
         plan = Plan(replace(instance, left_out=int(instance.people.sum())), Arcs(none, none), none, none)
-        return verified(Outcome(plan, Proof.of(0, 0, limits), Proof.of(0, 0, limits)))
+        return verified(Outcome(plan, Proof.of(0, 0, limits, "min"), Proof.of(0, 0, limits, "min")))
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ class Planner:
         moves = followers.people > _NOBODY
         flows = instance.choices.iloc[lists.choice[moves]].assign(people=followers.people[moves]).sort_index()
         gain = float(lists.gain[moves] @ followers.people[moves])
-        plan = Plan(_without_idle(leader, opened, flows), flows, Proof.of(-gain, -max(most_gain, gain), limits))
+        plan = Plan(_without_idle(leader, opened, flows), flows, Proof.of(-gain, -most_gain, limits, "min"))
         pessimistic = check_plan(instance, question, plan)
         return replace(plan, proof=replace(plan.proof, verified=True), pessimistic=pessimistic)
 

@@ -30,7 +30,7 @@ def build_plan(job: Job) -> Frames:
 
 def _improved(proof: Proof, better: Proof, job: Job) -> Proof:
     """The same bound, for a better plan."""
-    closer = Proof.of(present(better.objective), proof.bound, Limits.of(job))
+    closer = Proof.of(present(better.objective), proof.bound, Limits.of(job), "max")
     return replace(closer, seconds=proof.seconds, reason=better.reason, verified=better.verified)
 
 

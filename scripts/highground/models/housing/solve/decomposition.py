@@ -90,7 +90,7 @@ class Decomposition:
         if fixed is not None:
             cuts = [responder.cuts[-1] for responder in responders]
             bound = probability @ [cut.surplus + cut.duals @ each for cut, each in zip(cuts, left, strict=True)]
-        proof = Proof.of(float(probability @ [draft.value for draft in drafts]), float(bound), limits)
+        proof = Proof.of(float(probability @ [draft.value for draft in drafts]), float(bound), limits, "max")
         if not limits.remaining_s:
             proof = replace(proof, reason="time ran out, so a cheaper response of the same value may exist")
         stock, contracts = np.split(point, [len(instance.market.units)])

@@ -31,7 +31,7 @@ def solve_literally(
         stock, contracts = np.maximum(found.values["stock"], 0), found.values.get("contracts", np.empty(0))
         fixed, bound = Preparation(stock.round() if whole_units else stock, contracts > 0.5), found.bound
         if not limits.remaining_s:
-            return _plan(instance, fixed, found, Proof.of(found.objective, bound, limits))
+            return _plan(instance, fixed, found, Proof.of(found.objective, bound, limits, "max"))
     # What is left are linear programmes. They are given the time that they need.
     unhurried = replace(limits, gap=0, time_limit_s=max(limits.time_limit_s, 1e6))
     _fix(model, fixed)
@@ -40,7 +40,7 @@ def solve_literally(
     model.add_constraints(value >= held, name="value_held")
     model.add_objective(cost, sense="min", overwrite=True)
     cheapest = solve(model, unhurried) or best
-    return _plan(instance, fixed, cheapest, Proof.of(held, best.bound if bound is None else bound, limits))
+    return _plan(instance, fixed, cheapest, Proof.of(held, best.bound if bound is None else bound, limits, "max"))
 
 
 def _fix(model: linopy.Model, preparation: Preparation) -> None:

@@ -82,8 +82,8 @@ def _coverage_runs(network: Network, question: Question, limits: Limits) -> list
         held = replace(question, fill_exactly=count)
     return [
         first,
-        solve_run(network, "coverage_least_risk", "coverage", replace(held, goal="least_risk"), limits),
-        solve_run(network, "coverage_most_risk", "coverage", replace(held, goal="most_risk"), limits),
+        solve_run(network, "coverage_least_risk", "coverage", replace(held, goal="least_risk"), limits, first.new),
+        solve_run(network, "coverage_most_risk", "coverage", replace(held, goal="most_risk"), limits, first.new),
     ]
 
 

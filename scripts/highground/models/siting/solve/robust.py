@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from highground.solving.algebra import axis, new_model
-from highground.solving.checking import require_at_most
 from highground.solving.location.check import check_plan
 from highground.solving.location.formulation import add_assignment, add_site_limits, add_sites
 from highground.solving.location.instance import Instance, Plan, Question
 from highground.solving.location.method import close_idle, solve_siting, why_infeasible
 from highground.solving.location.problem import Problem
-from highground.solving.location.reduction import contenders, drop_links
+from highground.solving.location.reduction import contenders, drop_links, quick_bound
+from highground.solving.location.scaling import Units
 from highground.solving.proof import Limits, Proof
 from highground.solving.site_rules import SiteRules
-from highground.solving.solver import solve
+from highground.solving.solver import OutOfTimeError, solve
 
 
 @dataclass(frozen=True)
@@ -51,12 +51,14 @@ class Floods:
 
     def _minimise(self, mixes: np.ndarray, offsets: np.ndarray, known: Sequence[Scored]) -> tuple[Proof, Scored | None]:
         """Minimises the largest of `mixes @ risks - offsets`. The plans in `known` obey the question."""
-        limits = self.limits.restarted()
+        limits, units = self.limits.restarted(), Units.of(self.instances, self.question)
+        offsets, asked = offsets / units.value, units.question(self.question)
 
         def worst(scored: Scored) -> float:
-            return float((mixes @ scored.risks - offsets).max()) if np.isfinite(scored.risks).all() else np.inf
+            risks = scored.risks / units.value
+            return float((mixes @ risks - offsets).max()) if np.isfinite(risks).all() else np.inf
 
-        problems = [drop_links(Problem.of(instance, self.question)) for instance in self.instances]
+        problems = [drop_links(Problem.of(units.instance(instance), asked)) for instance in self.instances]
         start = min(known, key=worst, default=None)
         start = start if start and np.isfinite(worst(start)) else None
         if start:
@@ -65,7 +67,12 @@ class Floods:
                 chosen = start.opened[problems[0].site_number]
                 kept = contenders(problems, share @ mixes, -worst(start) - share @ offsets, chosen)
                 problems = [problem.keep_sites(kept) for problem in problems]
-        found = self._solve(problems, mixes, offsets, start, limits) if len(problems[0].cost) else None
+        try:
+            found = self._solve(problems, mixes, offsets, start, limits) if len(problems[0].cost) else None
+        except OutOfTimeError:
+            if start is None:
+                raise
+            found = start.opened, -np.inf
         if found is None:
             if start is None or len(problems[0].cost):
                 return Proof.infeasible(why_infeasible(self.instances[0], self.question), limits), None
@@ -74,8 +81,10 @@ class Floods:
         scored = min([self.score(found[0]), *([start] if start else [])], key=worst)
         for instance, plan in zip(self.instances, scored.plans, strict=True):
             check_plan(instance, self.question, plan)
-        require_at_most(found[1], worst(scored), "the bound is above the plan's value")
-        return replace(Proof.of(worst(scored), min(found[1], worst(scored)), limits), verified=True), scored
+        bound = found[1]
+        if np.isinf(bound):
+            bound = float((-mixes @ [quick_bound(problem) for problem in problems] - offsets).max())
+        return replace(Proof.of(worst(scored), bound, limits, "min").times(units.value), verified=True), scored
 
     def _solve(
         self, problems: list[Problem], mixes: np.ndarray, offsets: np.ndarray, start: Scored | None, limits: Limits

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from highground.solving.location.check import total_risk
-from highground.solving.location.instance import Instance, Plan, Question, Weights, affordable
+from highground.solving.location.instance import Instance, Plan, Question, Weights
 from highground.solving.location.method import solve_siting
 from highground.solving.proof import Limits, solves_frame
 from highground.solving.site_rules import SiteRules
@@ -38,9 +38,12 @@ class Network:
 
     def ask(self, weights: Weights, budget: float | None = None, at_most: int | None = None) -> Question:
         """Model 1 under a budget or a count."""
-        costs = self.new.sites.cost[~self.rules.barred(self.new.sites)]
-        count = min(at_most or 0, len(costs)) if budget is None else affordable(costs, budget)
-        return Question(weights, "least_risk", budget, at_most, count if weights[0] == 0 else None, rules=self.rules)
+        sites, count = self.new.sites, None
+        if weights[0] == 0 and budget is None:
+            count = min(at_most or 0, int((~self.rules.barred(sites)).sum()))
+        elif weights[0] == 0 and budget is not None:
+            count = self.rules.most_affordable(sites, budget)
+        return Question(weights, "least_risk", budget, at_most, count, rules=self.rules)
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,10 @@ class Run:
     existing: Plan
 
 
-def solve_run(network: Network, name: str, experiment: str, question: Question, limits: Limits) -> Run:
-    new = solve_siting(network.new, question, limits)
+def solve_run(
+    network: Network, name: str, experiment: str, question: Question, limits: Limits, known: Plan | None = None
+) -> Run:
+    new = solve_siting(network.new, question, limits, known=known)
     left = np.maximum(network.new.cells.demand.to_numpy() - new.by_cell(network.new), 0)
     by_coverage = question.goal == "coverage" or experiment == "coverage"
     second = Question(question.weights, "coverage" if by_coverage else "least_risk")

@@ -14,7 +14,7 @@ from highground.models.traffic.solve.instance import Scenario
 from highground.models.traffic.solve.judging import excess
 from highground.models.traffic.solve.method import Choice
 from highground.models.traffic.solve.stored import Inputs
-from highground.solving.checking import require, require_at_most, require_equal
+from highground.solving.checking import require, require_equal
 from highground.solving.proof import Limits, Proof
 
 _OVERFLOWS_NAMED = 4
@@ -53,10 +53,7 @@ def checked_run(
         proof = Proof.infeasible(_overflowing(inputs, choice, outcomes), limits)
     else:
         values = [each.findings.total_time if choice.sites else each.findings.beckmann for each in outcomes]
-        objective, bound = float(np.mean(values)), choice.bound
-        if bound is not None:
-            require_at_most(bound, objective, "the bound is above the objective")
-        proof = replace(Proof.of(objective, bound and min(bound, objective), limits), verified=True)
+        proof = replace(Proof.of(float(np.mean(values)), choice.bound, limits, "min"), verified=True)
     return Run(name, choice, outcomes, replace(proof, seconds=seconds))
 
 
