@@ -23,6 +23,7 @@ from highground.storage.store import Store
 from highground.storage.write import write_tables
 from highground.study.yaml_text import read_yaml
 from highground.workflow.job import Job
+from highground.workflow.notices import collecting
 
 DATA = Path(os.environ.get("HIGHGROUND_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="no real data: set HIGHGROUND_TEST_DATA to its folder")
@@ -97,7 +98,7 @@ class Pipeline:
         self.folder, self.study, self.files, self.notices = folder, parse_study(as_typed(study), folder), [], []
 
     def run(self, function, options=None, **job):
-        with Store(self.files) as tables:
+        with Store(self.files) as tables, collecting(self.notices):
             frames = function(
                 Job(
                     self.study,
