@@ -137,7 +137,7 @@ def grid_over(folder, flood):
 @needs_data
 def test_seveso_export_keeps_its_volume(tmp_path):
     export = DATA / "hecras" / "seveso" / "Depth (PF 11).vrt"
-    grid = grid_over(tmp_path, {"path": str(export), "unit": "m"})
+    grid = grid_over(tmp_path, {"path": str(export), "unit": "m", "min_depth_m": 0})
     with rasterio.open(export) as file:
         volume = file.read(1, masked=True).sum(dtype=float) * file.res[0] ** 2
     assert grid.flood_depth_m @ grid.flooded_area_m2 == pytest.approx(volume, rel=1e-5)

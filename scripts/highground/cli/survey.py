@@ -15,6 +15,7 @@ from highground.solving.site_rules import SiteRules, known_sites
 from highground.sources.downloads.cache import Cache, NotDownloaded
 from highground.sources.downloads.fetch import fulfil
 from highground.sources.findings import Findings, HeldTables
+from highground.storage.side_files import matching
 from highground.study.base import Layer, layers_in
 from highground.study.downloads import requests_in, with_local_paths
 from highground.study.open_sources import Request, parse_request
@@ -34,7 +35,7 @@ def check_study(path: Path, out: Path, scratch: Path, download: bool) -> tuple[F
     with HeldTables() as tables:
         found = Findings(with_local_paths(study, scratch), tables, problems=problems)
         for key, layer in layers.items():
-            if not (parse_request(layer.path) or Path(layer.path).exists()):
+            if not (parse_request(layer.path) or matching(Path(layer.path))):
                 _absent(found, path, key, layer, generated="example" in given)
         for request in requests_in(study):
             keys = [key for key, layer in layers.items() if layer.path == request.text]
@@ -53,12 +54,14 @@ def _absent(found: Findings, study: Path, key: str, layer: Layer, generated: boo
         return
     file, remedy = Path(layer.path), "Correct the path. A relative path starts at the study file's folder."
     if (
-        file.parent.is_dir()
+        "*" not in layer.path
+        and file.parent.is_dir()
         and (near := suggestion(file.name, (each.name for each in file.parent.iterdir())))[-1] == "?"
     ):
         remedy = near
     found.failed.add(key)
-    found.problems.errors.append(InputError(study, key, f"the file {file} does not exist", remedy))
+    problem = f"no file matches {file}" if "*" in layer.path else f"the file {file} does not exist"
+    found.problems.errors.append(InputError(study, key, problem, remedy))
 
 
 def _get(found: Findings, request: Request, keys: list[str], scratch: Path, download: bool) -> Path | None:

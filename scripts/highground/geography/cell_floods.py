@@ -1,14 +1,15 @@
 """The `grid` stage: one flood map's statistics for each cell."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
-from highground.errors import Caution
 from highground.geography.exposure import exposed_share
-from highground.geography.flood import flood_statistics, modelled_shares, require_modelled
+from highground.geography.flood import flood_statistics
+from highground.geography.flood_notices import modelled_cells, no_flooding, shows_flooding, thin_water
 from highground.geography.outline import stored_outline
 from highground.geometry.squares import clip, squares
-from highground.sources.rasters.hecras import is_plan
 from highground.workflow.job import Frames, Job, present
 
 
@@ -16,28 +17,17 @@ def build_grid(job: Job) -> Frames:
     region, flood = present(job.study.region), job.options["flood"]
     layer = job.options[f"region.floods.{flood}"]
     outline, size_m = stored_outline(job.tables)
-    cells, modelled = job.tables.read("cells"), require_modelled(layer, outline.shape, outline.crs)
-    cells["modelled_share"] = 1.0
-    if (covered := modelled.area / outline.shape.area) < 1 - 1e-6:
-        cells["modelled_share"] = modelled_shares(modelled, clip(squares(cells.x, cells.y, size_m), outline.shape))
-    if covered < 0.999:
-        job.notice(
-            Caution(
-                f"Flood map '{flood}' covers {covered:.1%} of the region. The rest, with about "
-                f"{cells.population @ (1 - cells.modelled_share):,.0f} people, is not modelled: it adds no risk to the "
-                "plan, but is not known to be dry."
-            )
-        )
-    if is_plan(layer.path) and not layer.terrain:
-        job.notice(
-            Caution(
-                f"Flood map '{flood}' has no `terrain`, so each HEC-RAS cell has the depth at its lowest point all "
-                "over. That overstates depth and flooded area."
-            )
-        )
-    cells = cells.iloc[job.share(range(len(cells)))]
-    shapes = squares(cells.x, cells.y, size_m)
-    depth_m, share = flood_statistics(layer, shapes, outline.crs, region.max_depth_m)
+    cells = job.tables.read("cells")
+    cells["modelled_share"] = modelled_cells(flood, layer, outline, cells, size_m, job.notice)
+    every = squares(cells.x, cells.y, size_m)
+    own = job.share(range(len(cells)))
+    cells, shapes = cells.iloc[own], every[own]
+    thin = partial(job.notice, thin_water(flood, layer))
+    depth_m, share = flood_statistics(layer, shapes, outline.crs, region.max_depth_m, thin)
+    # Each job of the stage must answer for the whole region. Its own wet cells are the quickest place to look.
+    likely = np.concatenate([shapes[share > 0], np.delete(every, own)])
+    if not shows_flooding(layer, likely, outline):
+        job.notice(no_flooding(flood, layer, job.options["planning"]))
     exposed, partly = share.copy(), (share > 0) & (share < 1) & (cells.population > 0).to_numpy()
     exposed[partly] = exposed_share(layer, region.population, clip(shapes[partly], outline.shape), outline.crs)
     statistics = pd.DataFrame(

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 import shapely
-from rasterio.warp import Resampling, reproject
+from rasterio.warp import Resampling
 
 from highground.geography.flood import flood_statistics
 from highground.geography.overlay import overlay
 from highground.geography.population import people_per_pixel
 from highground.geography.zonal import blocks
+from highground.sources.rasters.grid import resampled
 from highground.sources.rasters.raster import Raster
 from highground.sources.vectors.read import read_values
 from highground.study.floods import FloodLayer
@@ -29,16 +30,9 @@ def exposed_share(flood: FloodLayer, population: PopulationLayer, shapes: np.nda
             window = people.window_around(*(bounds + np.array([-1, -1, 1, 1])))
             if window is None:
                 continue
-            weights = np.zeros(block.values.shape)
-            reproject(
-                np.maximum(people_per_pixel(people, population, window, people.read(window)), 0),
-                weights,
-                src_transform=people.grid.of(window),
-                src_crs=people.crs,
-                dst_transform=depths.grid.of(block.window),
-                dst_crs=depths.crs,
-                resampling=Resampling.average,
-            )
+            counts = np.maximum(people_per_pixel(people, population, window, people.read(window)), 0)
+            grids = people.grid.part(window), depths.grid.part(block.window)
+            weights = np.nan_to_num(resampled(counts, *grids, Resampling.average))
             wet, everyone = block.sums(weights * (block.values > 0), weights)
             on_map = shapely.area(shapely.clip_by_rect(block.shapes, 0, 0, depths.width, depths.height))
             share = np.divide(wet, everyone, out=np.zeros(len(wet)), where=everyone > 0)

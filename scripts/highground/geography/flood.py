@@ -1,6 +1,6 @@
 """Flood depth and flooded share of zones."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,17 +11,30 @@ from highground.geography.zonal import Block, blocks
 from highground.geometry.squares import clip
 from highground.geometry.transforms import lon_lat_text
 from highground.sources.crs import no_overlap
+from highground.sources.rasters.depth_classes import METRES
 from highground.sources.rasters.raster import Raster
 from highground.sources.vectors.read import polygons_only, read_vector
 from highground.study.floods import FloodLayer
 
-METRES = {"m": 1.0, "cm": 0.01, "ft": 0.3048}
 # Pixel coverage is exact to about 1e-7. Without this, rounding at an edge would give a dry zone its neighbour's depth.
 _ROUNDING = 1e-6
 
 
 def modelled_area(layer: FloodLayer, region: shapely.Geometry, crs: Any) -> shapely.Geometry:
     """The part of the region of which the map says anything. Elsewhere no data means unknown, not dry."""
+    area = _mapped_area(layer, region, crs)
+    return area - doubtful_area(layer, region, crs) if layer.not_modelled else area
+
+
+def doubtful_area(layer: FloodLayer, region: shapely.Geometry, crs: Any) -> shapely.Geometry:
+    """The ground around the region that the layer's `not_modelled` marks."""
+    if not layer.not_modelled:
+        return shapely.Polygon()
+    with Raster(layer.not_modelled) as mask:
+        return shapely.buffer(mask.marked_part(region, crs), 0)
+
+
+def _mapped_area(layer: FloodLayer, region: shapely.Geometry, crs: Any) -> shapely.Geometry:
     with Raster(layer) as raster:
         area = raster.covered_part(region, crs)
     if layer.outline:
@@ -34,6 +47,9 @@ def require_modelled(layer: FloodLayer, region: shapely.Geometry, crs: Any) -> s
     if not (area := modelled_area(layer, region, crs)).area:
         with Raster(layer) as raster:
             raster.covered_share(region, crs)
+        if layer.not_modelled and _mapped_area(layer, region, crs).area:
+            problem, remedy = "it marks all of the region as not modelled", "Check its `nodata`, or give another map."
+            raise InputError(layer.not_modelled.path, "", problem, remedy)
         outline = layer.outline or layer
         raise no_overlap(outline, read_vector(outline, crs).total_bounds, crs, region, crs)
     return area
@@ -63,12 +79,18 @@ def depth_blocks(
 
 
 def flood_statistics(
-    layer: FloodLayer, shapes: np.ndarray, crs: Any, max_depth_m: float
+    layer: FloodLayer, shapes: np.ndarray, crs: Any, max_depth_m: float, on_thin: Callable[[], None] | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each zone's mean depth over its flooded part in metres (0 when dry), and the share of it that is flooded."""
+    """Each zone's mean depth over its flooded part in metres (0 when dry), and the share of it that is flooded.
+
+    `on_thin` is called once if a zone has water that is too thin to count.
+    """
     depths_m, shares = np.zeros(len(shapes)), np.zeros(len(shapes))
     with Raster(layer) as raster:
         for block, depth_m in depth_blocks(raster, layer, shapes, crs, max_depth_m):
+            if on_thin and (thin := raster.thin_water(block.window)).any() and block.sums(thin).max() > _ROUNDING:
+                on_thin()
+                on_thin = None
             volume, wet = block.sums(depth_m, depth_m > 0)
             share = wet / shapely.area(block.shapes)
             flooded = share > _ROUNDING

@@ -9,6 +9,7 @@ import shapely
 from pyproj import CRS, Geod, Transformer
 
 from highground.errors import InputError
+from highground.geometry.longitudes import span, turn_of
 from highground.geometry.transforms import WGS84, reproject
 from highground.sources.crs import parse_crs
 from highground.sources.vectors.read import polygons_only, read_vector
@@ -47,7 +48,10 @@ def read_outline(region: Region) -> Outline:
 def _utm_zone(boundary: gpd.GeoDataFrame) -> CRS:
     """That of the middle of its box. GeoPandas searches PROJ's database for the same answer, which is slow."""
     to_degrees = Transformer.from_crs(boundary.crs, WGS84, always_xy=True)
-    west, south, east, north = to_degrees.transform_bounds(*boundary.total_bounds)
+    left, bottom, right, top = boundary.total_bounds
+    if turn := turn_of(boundary.crs):
+        left, right = span(shapely.get_coordinates(boundary.geometry.to_numpy())[:, 0], turn)
+    west, south, east, north = to_degrees.transform_bounds(left, bottom, right, top)
     middle = (west + east + 360 * (east < west)) / 2
     return CRS.from_epsg((32600 if south + north >= 0 else 32700) + max(math.ceil((middle + 180) % 360 / 6), 1))
 

@@ -1,9 +1,12 @@
 """What `check` says of a flood map."""
 
+from functools import partial
+
 import pandas as pd
 import shapely
 
-from highground.geography.flood import flood_statistics, require_modelled
+from highground.geography.flood import flood_statistics
+from highground.geography.flood_notices import modelled_cells, no_flooding, shows_flooding, thin_water
 from highground.geography.outline import Outline
 from highground.geometry.squares import clip, squares
 from highground.sources.findings import Findings
@@ -29,18 +32,21 @@ def strip_of(layer: RasterLayer, outline: Outline, cells: pd.DataFrame) -> tuple
 def check_flood(
     found: Findings, key: str, layer: FloodLayer, region: Region, outline: Outline, cells: pd.DataFrame
 ) -> None:
-    covered = require_modelled(layer, outline.shape, outline.crs).area / outline.shape.area
-    cells, scope = strip_of(layer, outline, cells)
-    shapes = clip(squares(cells.x, cells.y, region.cell_size_m), outline.shape)
-    depth_m, share = flood_statistics(layer, shapes, outline.crs, region.max_depth_m)
+    name, size_m = key.removeprefix("region.floods."), region.cell_size_m
+    modelled = modelled_cells(name, layer, outline, cells, size_m, found.notices.append)
+    covered = modelled @ cells.inside_m2 / cells.inside_m2.sum()
+    strip, scope = strip_of(layer, outline, cells)
+    shapes = clip(squares(strip.x, strip.y, size_m), outline.shape)
+    thin = partial(found.notices.append, thin_water(name, layer))
+    depth_m, share = flood_statistics(layer, shapes, outline.crs, region.max_depth_m, thin)
     wet = "all dry"
     if share.any():
         wet = f"{share @ shapely.area(shapes) / 1e6:,.2f} km2 flooded, {depth_m @ share / share.sum():.2f} m deep"
         wet += f" on average and {depth_m.max():.2f} m in the deepest cell"
+    elif not (scope and shows_flooding(layer, squares(cells.x, cells.y, size_m), outline)):
+        found.notices.append(no_flooding(name, layer, name == next(iter(region.floods))))
     found.say(key, f"unit {layer.unit}; {scope}{wet}; covers {covered:.1%} of the region")
-    if covered < 0.999:
-        found.notices.append(
-            f"{key} leaves {1 - covered:.1%} of the region not modelled, which is not the same as dry."
-        )
-    if not (share.any() or scope):
-        found.notices.append(f"{key} floods nothing in the region. Check its `band` and `nodata`.")
+    with Raster(layer) as raster:
+        if raster.timed:
+            first, last = raster.minutes[[0, -1]]
+            found.say(key, f"the peak of {len(raster.minutes):,} time steps, from minute {first:g} to {last:g}")

@@ -6,6 +6,8 @@ import numpy as np
 import shapely
 from pyproj import Transformer
 
+from highground.geometry.longitudes import cut_at_180, shapes_around, span, wrapped
+
 WGS84 = "EPSG:4326"
 
 
@@ -21,9 +23,18 @@ def reproject(geometry: Any, source: Any, target: Any) -> Any:
 
 
 def box_in_degrees(shape: shapely.Geometry, crs: Any) -> tuple[float, float, float, float]:
-    return reproject(shapely.segmentize(shape.envelope, shape.envelope.length / 100), crs, WGS84).bounds
+    """West, south, east and north. Across the 180th meridian, east is over 180."""
+    box = reproject(shapely.segmentize(shape.envelope, shape.envelope.length / 100), crs, WGS84)
+    west, east = span(shapely.get_coordinates(box)[:, 0])
+    return west, box.bounds[1], east, box.bounds[3]
+
+
+def area_in_degrees(shape: shapely.Geometry, crs: Any) -> shapely.Geometry:
+    """In two parts where the 180th meridian crosses it."""
+    west, _, east, _ = box_in_degrees(shape, crs)
+    return cut_at_180(shapes_around(reproject(shape, crs, WGS84), (west + east) / 2))
 
 
 def lon_lat_text(x: float, y: float, crs: Any) -> str:
     lon, lat = Transformer.from_crs(crs, WGS84, always_xy=True).transform(x, y)
-    return f"longitude {lon:.5f}, latitude {lat:.5f}"
+    return f"longitude {wrapped(lon):.5f}, latitude {lat:.5f}"

@@ -103,4 +103,5 @@ class Stages:
 
     def _missing_file(self, key: str, path: str) -> InputError:
         remedy = "Correct the path. A relative path starts at the study file's folder."
-        return InputError(self.source, key, f"the file {path} does not exist", remedy)
+        problem = f"no file matches {path}" if "*" in path else f"the file {path} does not exist"
+        return InputError(self.source, key, problem, remedy)

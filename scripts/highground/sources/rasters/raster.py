@@ -1,83 +1,31 @@
-"""Reads windows of any raster that GDAL reads, and of the depths in a HEC-RAS plan."""
+"""Reads windows of any raster that GDAL reads, and of a flood map in any form."""
 
-import warnings
 from contextlib import ExitStack
-from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-import rasterio
 import shapely
 from pyproj import CRS, Geod
-from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from highground.errors import InputError
 from highground.geometry.transforms import WGS84, reproject
-from highground.sources.archives import gdal_path
-from highground.sources.crs import layer_crs, no_overlap
+from highground.sources.crs import no_overlap
+from highground.sources.rasters.files import RASTER_SUFFIXES, open_files
+from highground.sources.rasters.flood_map import FloodMap
 from highground.sources.rasters.grid import Grid
-from highground.sources.rasters.hecras import is_plan, read_mesh
-from highground.sources.rasters.water_surfaces import MeshDepths, SurfaceDepths
-from highground.storage.vrt import with_tiles_found
 from highground.study.base import RasterLayer
 from highground.study.floods import FloodLayer
 
-_GDAL_CACHE_MB = 128
-RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".asc", ".img", ".bil", ".flt", ".nc")
-_UNITS = {"m": "m", "metre": "m", "meters": "m", "ft": "ft", "foot": "ft", "feet": "ft"}
-_FEATURE_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".csv", ".xlsx", ".fgb")
-
-
-class _Band:
-    """One band of a file."""
-
-    def __init__(self, layer: RasterLayer, closing: ExitStack) -> None:
-        self.layer = layer
-        is_vrt = layer.path.lower().endswith(".vrt")
-        name = with_tiles_found(Path(layer.path)) if is_vrt else gdal_path(layer, RASTER_SUFFIXES)
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                self._file = file = rasterio.open(name)
-        except RasterioError as error:
-            raise self._unreadable(error) from None
-        closing.callback(file.close)
-        if layer.band > file.count:
-            raise InputError(layer.path, "", f"there is no band {layer.band}", f"It has {file.count} band(s).")
-        stated = _UNITS.get(str(file.units[layer.band - 1]).lower())
-        if stated and getattr(layer, "unit", stated) in set(_UNITS.values()) - {stated}:
-            raise InputError(layer.path, "", f"the file says that its unit is {stated}", f"Set `unit: {stated}`.")
-        crs = layer_crs(layer, file.crs.to_wkt() if file.crs else None)
-        self.grid = Grid(crs, file.transform, file.width, file.height)
-        self.footprint, self.bands = self.grid.outline(), file.count
-
-    def _unreadable(self, error: Exception) -> InputError:
-        remedy = "Give a raster that QGIS opens, with all its side files and tiles."
-        if hasattr(self.layer, "value_column") and self.layer.path.lower().endswith(_FEATURE_SUFFIXES):
-            remedy = "For polygons or points, name the layer's `value_column`."
-        elif is_plan(self.layer.path):
-            remedy = "For a HEC-RAS terrain, give the .vrt beside this file."
-        return InputError(self.layer.path, "", f"cannot read it as a raster ({error.__cause__ or error})", remedy)
-
-    def read(self, window: Window) -> np.ndarray:
-        band = self.layer.band
-        try:
-            with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_MB * 2**20):
-                stored = self._file.read(band, window=window, masked=True)
-        except RasterioError as error:
-            raise self._unreadable(error) from None
-        values = stored.data.astype(np.float64)
-        missing = np.ma.getmaskarray(stored) | ~np.isfinite(values)
-        if self.layer.nodata is not None:
-            missing |= np.isclose(values, self.layer.nodata, rtol=1e-7, atol=0)
-        values[missing] = np.nan
-        values *= self._file.scales[band - 1]
-        values += self._file.offsets[band - 1]
-        return values
+__all__ = ["RASTER_SUFFIXES", "Raster"]
 
 
 class Raster:
-    """`footprint` is the ground that it covers, in its own coordinate system."""
+    """`footprint` is the ground that it covers, in its own coordinate system.
+
+    Its longitudes may run past 180, so shapes come to it through `to_pixels`. `minutes` are the steps of a `timed`
+    flood. Each of the `remarks` is the rest of a sentence about the layer.
+    """
 
     layer: RasterLayer
     grid: Grid
@@ -86,34 +34,59 @@ class Raster:
 
     def __init__(self, layer: RasterLayer) -> None:
         with ExitStack() as closing:
-            self.layer, self._source = layer, _open(layer, closing)
+            self._flood = FloodMap(layer, closing) if isinstance(layer, FloodLayer) else None
+            self._source = source = self._flood.depths if self._flood else open_files(layer, closing)
             self._closing = closing.pop_all()
-        self.grid, self.footprint = self._source.grid, self._source.footprint
+        self.layer, self.grid, self.footprint = layer, source.grid, source.footprint
         self.crs, self.transform = self.grid.crs, self.grid.transform
-        self.width, self.height, self.bands = self.grid.width, self.grid.height, getattr(self._source, "bands", 1)
+        self.width, self.height, self.bands = self.grid.width, self.grid.height, source.bands
+        self.form, self.remarks = source.form, tuple(dict.fromkeys(source.remarks))
+        self.minutes = self._flood.minutes if self._flood else np.zeros(0)
+        self.timed = len(self.minutes) > 1
+        self._middle: float | None = None
 
     def read(self, window: Window) -> np.ndarray:
-        """Values in the file's unit, NaN where there is no data."""
-        return self._source.read(window)
+        """Values in the layer's unit, NaN where there is no data.
+
+        Of a flood, the peak depth: 0 for thin and permanent water, and NaN where it is `not_modelled`.
+        """
+        return (self._flood or self._source).read(window)
+
+    def open_until(self, window: Window, limit_m: float) -> np.ndarray:
+        """Of a timed flood, the minute of each pixel's last step before it is first deeper than the limit.
+
+        It is inf where that never happens, as on permanent water, and -inf where the first step is deeper already.
+        """
+        assert self._flood and self.timed
+        return self._flood.open_until(window, limit_m)
+
+    def permanent_water(self, window: Window) -> np.ndarray:
+        assert self._flood
+        return self._flood.permanent_water(window)
+
+    def thin_water(self, window: Window) -> np.ndarray:
+        """Where a flood is dry only because of its `min_depth_m`."""
+        assert self._flood
+        return self._flood.thin_water(window)
 
     def to_pixels(self, shapes: Any, crs: Any) -> Any:
         """Shapes in (column, row) coordinates. Zones move to the raster, so that its values are never resampled."""
-        a, b, c, d, e, f = (~self.transform)[:6]
-        moved = reproject(shapes, crs, self.crs)
-        return shapely.transform(moved, lambda x, y: (a * x + b * y + c, d * x + e * y + f), interleaved=False)
+        return self.grid.to_pixels(shapes, crs, self._middle_for(shapes, crs))
+
+    def _middle_for(self, shapes: Any, crs: Any) -> float | None:
+        """The first shapes decide, so that all later ones lie on the same side of the raster's edge."""
+        if self._middle is None and shapely.get_num_coordinates(shapes).any():
+            self._middle = self.grid.middle_for(shapes, crs)
+        return self._middle
 
     def window_around(self, left: float, top: float, right: float, bottom: float) -> Window | None:
         """The raster's pixels that meet a box in pixel coordinates."""
-        if not np.isfinite([left, top, right, bottom]).all():
-            return None
-        columns = max(int(np.floor(left)), 0), min(int(np.floor(right)) + 1, self.width)
-        rows = max(int(np.floor(top)), 0), min(int(np.floor(bottom)) + 1, self.height)
-        return Window.from_slices(rows, columns) if columns[0] < columns[1] and rows[0] < rows[1] else None
+        return self.grid.window_around(left, top, right, bottom)
 
     def covered_part(self, region: shapely.Geometry, crs: Any) -> shapely.Geometry:
         """The part of the region that the raster covers, which may be empty."""
-        outline = reproject(shapely.segmentize(region, 250), crs, self.crs)
-        if not np.isfinite(outline.bounds).all():
+        outline = self.grid.place(shapely.segmentize(region, 250), crs, self._middle_for(region, crs))
+        if not np.isfinite(outline.bounds).all() or self._is_torn(outline, region):
             return shapely.Polygon()
         outline = shapely.make_valid(outline)
         if self.footprint.covers(outline):
@@ -122,6 +95,26 @@ class Raster:
         if part.is_empty:
             return part
         return shapely.make_valid(reproject(shapely.segmentize(part, outline.length / 2000), self.crs, crs))
+
+    def _is_torn(self, outline: shapely.Geometry, region: shapely.Geometry) -> bool:
+        """Whether the region lies across the edge of the raster's map of the world, which is an error if it is near."""
+        width = outline.bounds[2] - outline.bounds[0]
+        if self.grid.turn:
+            return width > self.grid.turn / 2
+        torn = width * self.crs.axis_info[0].unit_conversion_factor > 1e6 + 10 * region.envelope.length
+        if torn and self.footprint.intersects(shapely.multipoints(shapely.get_coordinates(outline))):
+            problem = f"the region lies across the edge of its projection, {self.crs.name}"
+            raise InputError(self.layer.path, "", problem, "Give its edition in longitude and latitude.")
+        return torn
+
+    def marked_part(self, region: shapely.Geometry, crs: Any) -> shapely.Geometry:
+        """The ground in and around the region's box where the layer has a polygon, or a value that is not zero."""
+        box = shapely.segmentize(region.envelope, 250)
+        if self.covered_part(box, crs).is_empty or not (window := self.window_around(*self.to_pixels(box, crs).bounds)):
+            return shapely.Polygon()
+        marked = shapely.union_all(self._source.marked(window))
+        side = self.grid.outline(window).length / 400
+        return shapely.make_valid(reproject(shapely.segmentize(marked, side), self.crs, crs))
 
     def covered_share(self, region: shapely.Geometry, crs: Any) -> float:
         """The share of the region that the raster covers. None at all is an error."""
@@ -144,17 +137,3 @@ class Raster:
 
     def __exit__(self, *_: object) -> None:
         self._closing.close()
-
-
-def _open(layer: RasterLayer, closing: ExitStack) -> _Band | MeshDepths | SurfaceDepths:
-    if not isinstance(layer, FloodLayer):
-        return _Band(layer, closing)
-    mesh = read_mesh(layer) if is_plan(layer.path) else None
-    terrain = closing.enter_context(Raster(layer.terrain)) if layer.terrain else None
-    if mesh:
-        return MeshDepths(
-            mesh, layer_crs(layer, mesh.projection or (terrain.crs.to_wkt() if terrain else None)), terrain
-        )
-    if terrain:
-        return SurfaceDepths(closing.enter_context(Raster(layer.model_copy(update={"terrain": None}))), terrain)
-    return _Band(layer, closing)

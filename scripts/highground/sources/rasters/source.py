@@ -1,0 +1,76 @@
+"""What every source of pixels can do: a file, a set of tiles, polygons or a mesh."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+from rasterio.features import shapes as traced
+from rasterio.windows import Window
+
+from highground.sources.rasters.grid import Grid, resampled
+
+_PIXELS_AT_ONCE = 2**23
+
+
+class Source(ABC):
+    """`footprint` is the ground that it covers, in its grid's coordinates."""
+
+    grid: Grid
+    footprint: shapely.Geometry
+    # The time of each step, rising. Dates are in minutes since 1970.
+    minutes = np.zeros(0)
+    dated = False
+    bands = 1
+    # What it is, if not one plain raster, and what its user should know: each the rest of a sentence about it.
+    form = ""
+    remarks: tuple[str, ...] = ()
+
+    @abstractmethod
+    def read(self, window: Window, step: int | None = None) -> np.ndarray:
+        """A new array, NaN where there is no data. With no step, the highest value of all steps."""
+
+    def first_over(self, window: Window, limit: float) -> np.ndarray:
+        """The first step at which each pixel is over the limit, or else the number of steps."""
+        first = np.full((window.height, window.width), len(self.minutes))
+        for step in reversed(range(len(self.minutes))):
+            first[self.read(window, step) > limit] = step
+        return first
+
+    def onto(self, target: Grid, step: int | None = None) -> np.ndarray:
+        """The value at the centre of each of another grid's pixels."""
+        values = np.full((target.height, target.width), np.nan)
+        if offset := self.grid.offset_of(target):
+            column, row = offset
+            if window := self.grid.window_around(column, row, column + target.width - 1, row + target.height - 1):
+                there = Window(window.col_off - column, window.row_off - row, window.width, window.height)
+                values[there.toslices()] = self.read(window, step)
+                return values
+            if not self.grid.turn:
+                return values
+        window = self.grid.window_around(*self.grid.to_pixels(target.outline(), target.crs).bounds)
+        if window is None:
+            return values
+        if window.width * window.height <= _PIXELS_AT_ONCE or values.size == 1:
+            return resampled(self.read(window, step), self.grid.part(window), target)
+        for part in pieces(Window(0, 0, target.width, target.height), (max(values.shape) + 1) // 2):
+            values[part.toslices()] = self.onto(target.part(part), step)
+        return values
+
+    def marked(self, window: Window) -> np.ndarray:
+        """Polygons that hold the window's ground where the value is not zero."""
+        found = []
+        for part in pieces(window, 2048):
+            if (marks := np.nan_to_num(self.read(part)) != 0).any():
+                # Traced in whole pixels, so that the pieces of neighbouring parts meet exactly.
+                for shape, _ in traced(marks.astype(np.uint8), marks):
+                    shape = shapely.affinity.translate(shapely.geometry.shape(shape), part.col_off, part.row_off)
+                    found.append(shapely.affinity.affine_transform(shape, self.grid.transform.to_shapely()))
+        return np.array(found, dtype=object)
+
+
+def pieces(window: Window, side: int) -> Iterator[Window]:
+    (top, bottom), (left, right) = window.toranges()
+    for row in range(top, bottom, side):
+        for column in range(left, right, side):
+            yield Window(column, row, min(side, right - column), min(side, bottom - row))
