@@ -21,6 +21,7 @@ from highground.study.downloads import requests_in, with_local_paths
 from highground.study.open_sources import Request, parse_request
 from highground.study.salvage import named_files, salvage
 from highground.study.yaml_text import read_yaml
+from highground.workflow.notices import collecting
 
 
 def check_study(path: Path, out: Path, scratch: Path, download: bool) -> tuple[Findings, dict[str, Layer]]:
@@ -32,8 +33,9 @@ def check_study(path: Path, out: Path, scratch: Path, download: bool) -> tuple[F
     if study is None:
         study = salvage(FullStudy, given, path.parent.absolute())
         layers = named_files(given, path.parent.absolute()) | layers_in(study)
-    with HeldTables() as tables:
-        found = Findings(with_local_paths(study, scratch), tables, problems=problems)
+    notices: list[str] = []
+    with HeldTables() as tables, collecting(notices):
+        found = Findings(with_local_paths(study, scratch), tables, problems=problems, notices=notices)
         for key, layer in layers.items():
             if not (parse_request(layer.path) or matching(Path(layer.path))):
                 _absent(found, path, key, layer, generated="example" in given)

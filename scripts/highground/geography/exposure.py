@@ -12,7 +12,7 @@ from highground.geography.population import people_per_pixel
 from highground.geography.zonal import blocks
 from highground.sources.rasters.grid import resampled
 from highground.sources.rasters.raster import Raster
-from highground.sources.vectors.read import read_values
+from highground.sources.vectors.people import has_features, people_features
 from highground.study.floods import FloodLayer
 from highground.study.region import PopulationLayer
 
@@ -21,7 +21,7 @@ _POINT_M = 0.05
 
 def exposed_share(flood: FloodLayer, population: PopulationLayer, shapes: np.ndarray, crs: Any) -> np.ndarray:
     """The population is put on the flood's pixels only to weight them, so no total depends on that resampling."""
-    if population.value_column:
+    if has_features(population):
         return _of_features(flood, population, shapes, crs)
     shares = np.zeros(len(shapes))
     with Raster(flood) as depths, Raster(population) as people:
@@ -43,10 +43,10 @@ def exposed_share(flood: FloodLayer, population: PopulationLayer, shapes: np.nda
 def _of_features(flood: FloodLayer, population: PopulationLayer, shapes: np.ndarray, crs: Any) -> np.ndarray:
     if not len(shapes):
         return np.zeros(0)
-    rows = read_values(population, str(population.value_column), crs, shapely.box(*shapely.total_bounds(shapes)), 0)
+    rows = people_features(population, shapely.box(*shapely.total_bounds(shapes)), crs)
+    assert rows is not None
     zone, feature, parts, share = overlay(shapes, rows.geometry.to_numpy())
-    values = rows.value.fillna(0).clip(lower=0).to_numpy()[feature]
-    people = values * (shapely.area(parts) if population.unit == "people_per_km2" else share)
+    people = rows.people.to_numpy()[feature] * share
     points = shapely.area(parts) == 0
     parts[points] = shapely.buffer(parts[points], _POINT_M, cap_style="square")
     wet = np.bincount(zone, people * flood_statistics(flood, parts, crs, np.inf)[1], len(shapes))
