@@ -1,6 +1,5 @@
 """The region's boundary, in the coordinate system in which all distances are measured."""
 
-import math
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -10,7 +9,7 @@ from pyproj import CRS, Geod, Transformer
 
 from highground.errors import InputError
 from highground.geometry.longitudes import span, turn_of
-from highground.geometry.transforms import WGS84, reproject
+from highground.geometry.transforms import WGS84, reproject, utm_zone
 from highground.sources.crs import parse_crs
 from highground.sources.vectors.read import polygons_only, read_vector
 from highground.storage.store import Store
@@ -46,14 +45,12 @@ def read_outline(region: Region) -> Outline:
 
 
 def _utm_zone(boundary: gpd.GeoDataFrame) -> CRS:
-    """That of the middle of its box. GeoPandas searches PROJ's database for the same answer, which is slow."""
     to_degrees = Transformer.from_crs(boundary.crs, WGS84, always_xy=True)
     left, bottom, right, top = boundary.total_bounds
     if turn := turn_of(boundary.crs):
         left, right = span(shapely.get_coordinates(boundary.geometry.to_numpy())[:, 0], turn)
     west, south, east, north = to_degrees.transform_bounds(left, bottom, right, top)
-    middle = (west + east + 360 * (east < west)) / 2
-    return CRS.from_epsg((32600 if south + north >= 0 else 32700) + max(math.ceil((middle + 180) % 360 / 6), 1))
+    return utm_zone([west, east], [south, north])
 
 
 def stored_outline(tables: Store) -> tuple[Outline, float]:

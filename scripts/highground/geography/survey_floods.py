@@ -9,7 +9,7 @@ from highground.geography.flood import flood_statistics
 from highground.geography.flood_notices import modelled_cells, no_flooding, shows_flooding, thin_water
 from highground.geography.outline import Outline
 from highground.geometry.squares import clip, squares
-from highground.sources.findings import Findings
+from highground.sources.findings import Findings, extent
 from highground.sources.rasters.raster import Raster
 from highground.study.base import RasterLayer
 from highground.study.floods import FloodLayer
@@ -17,6 +17,18 @@ from highground.study.region import Region
 
 # Of a map with more pixels than this in the region, a strip of cells is read, so that the check takes seconds.
 _MOST_PIXELS = 100e6
+
+
+def describe_raster(layer: RasterLayer) -> list[str]:
+    """What a raster, a flood map or a mask holds, which needs no boundary."""
+    with Raster(layer) as raster:
+        lines = [f"{raster.describe()}; {extent(raster.bounds, raster.crs)}"]
+        if raster.timed:
+            first, last = raster.minutes[[0, -1]]
+            lines.append(f"the peak of {len(raster.minutes):,} time steps, from minute {first:g} to {last:g}")
+        elif raster.bands > 1 and (bands := getattr(layer, "bands", None) or [layer.band]) != [None]:
+            lines.append(f"of its {raster.bands} bands, the study reads {', '.join(map(str, bands))}")
+    return lines
 
 
 def strip_of(layer: RasterLayer, outline: Outline, cells: pd.DataFrame) -> tuple[pd.DataFrame, str]:
@@ -46,7 +58,3 @@ def check_flood(
     elif not (scope and shows_flooding(layer, squares(cells.x, cells.y, size_m), outline)):
         found.notices.append(no_flooding(name, layer, name == next(iter(region.floods))))
     found.say(key, f"unit {layer.unit}; {scope}{wet}; covers {covered:.1%} of the region")
-    with Raster(layer) as raster:
-        if raster.timed:
-            first, last = raster.minutes[[0, -1]]
-            found.say(key, f"the peak of {len(raster.minutes):,} time steps, from minute {first:g} to {last:g}")

@@ -1,10 +1,12 @@
 """Moves points and shapes between coordinate systems."""
 
+import math
 from typing import Any
 
 import numpy as np
 import shapely
-from pyproj import Transformer
+from numpy.typing import ArrayLike
+from pyproj import CRS, Transformer
 
 from highground.geometry.longitudes import cut_at_180, shapes_around, span, wrapped
 
@@ -33,6 +35,12 @@ def area_in_degrees(shape: shapely.Geometry, crs: Any) -> shapely.Geometry:
     """In two parts where the 180th meridian crosses it."""
     west, _, east, _ = box_in_degrees(shape, crs)
     return cut_at_180(shapes_around(reproject(shape, crs, WGS84), (west + east) / 2))
+
+
+def utm_zone(lon: ArrayLike, lat: ArrayLike) -> CRS:
+    """That of the middle of their box. GeoPandas searches PROJ's database for it, which is slow, and misses at 180."""
+    middle, north = sum(span(lon)) / 2, np.nanmin(lat) + np.nanmax(lat) >= 0
+    return CRS.from_epsg((32600 if north else 32700) + max(math.ceil((middle + 180) % 360 / 6), 1))
 
 
 def lon_lat_text(x: float, y: float, crs: Any) -> str:

@@ -13,7 +13,7 @@ from highground.sources.rasters.named_times import minutes_in_names
 from highground.sources.rasters.polygons import Polygons
 from highground.sources.rasters.source import Source
 from highground.sources.vectors.read import VECTOR_SUFFIXES
-from highground.storage.side_files import matching, with_side_files
+from highground.storage.side_files import matching
 from highground.study.base import RasterLayer
 from highground.study.floods import FloodLayer, MaskLayer
 
@@ -33,13 +33,13 @@ def open_files(layer: RasterLayer, closing: ExitStack) -> Source:
         with suppress(*[NoRasterError] * features):
             names = _rasters(layer, paths)
             if len(names) > 1 or getattr(layer, "time_from_name", None):
-                return _remembered(type(layer), layer.model_dump_json(), _stamps(layer), tuple(names))
+                return _remembered(type(layer), layer.model_dump_json(), _stamps(paths), tuple(names))
             band = Band(_inside(layer, names[0]), names[0])
             closing.callback(band.close)
             return without_edge(band)
     elif any(path.lower().endswith(RASTER_SUFFIXES) for path in paths):
         raise InputError(layer.path, "", "`value_column` is for polygons, and this is a raster", "Remove it.")
-    return _remembered(type(layer), layer.model_dump_json(), _stamps(layer), ())
+    return _remembered(type(layer), layer.model_dump_json(), _stamps(paths), ())
 
 
 def _paths(path: str) -> list[str]:
@@ -92,8 +92,8 @@ def _inside(layer: RasterLayer, name: str) -> RasterLayer:
     return layer.model_copy(update={"layer": None}) if picks_file else layer
 
 
-def _stamps(layer: RasterLayer) -> tuple:
-    statuses = {file: file.stat() for file in with_side_files(Path(layer.path))}
+def _stamps(paths: list[str]) -> tuple:
+    statuses = {file: file.stat() for file in map(Path, paths) if file.exists()}
     return tuple((file, status.st_size, status.st_mtime_ns, status.st_ctime_ns) for file, status in statuses.items())
 
 
@@ -111,7 +111,7 @@ def _mosaic(layer: RasterLayer, names: tuple[str, ...]) -> Mosaic:
         for tile, minute in zip(tiles, minutes[:, None], strict=True):
             tile.minutes, tile.dated = minute, dated
     mosaic = Mosaic(tiles)
-    mosaic.form = f"{len(names):,} files"
+    mosaic.form = f"{len(names):,} files, read as "
     files, stacked = listing((PurePosixPath(name).name for name in names), 4), mosaic.overlap > _EDGES
     if not isinstance(layer, FloodLayer | MaskLayer) and (stacked or not mosaic.aligned):
         problem = f"{files} are not tiles of one grid: they overlap, or their pixels differ"

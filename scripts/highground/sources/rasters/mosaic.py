@@ -71,14 +71,25 @@ class _Moved(Source):
         return self._source.read(window, step)
 
 
+class _Twice(Mosaic):
+    """A raster that goes round the world, laid out twice, so that a window may cross the meridian where it ends."""
+
+    def __init__(self, source: Source, turn: float) -> None:
+        super().__init__([source, _Moved(source, turn)], as_placed=True)
+
+    @property
+    def bounds(self) -> tuple[float, ...]:
+        return self._tiles[0].bounds
+
+    def describe(self) -> str:
+        return self._tiles[0].describe()
+
+
 def without_edge(source: Source) -> Source:
-    """A raster that goes round the world is laid out twice, so that a window may cross the meridian where it ends."""
     grid = source.grid
     if not grid.turn or grid.width * grid.transform.a < 0.9 * grid.turn:
         return source
-    twice = Mosaic([source, _Moved(source, grid.turn)], as_placed=True)
-    twice.form = source.form or f"{grid.width:,} x {grid.height:,} pixels round the world"
-    return twice
+    return _Twice(source, grid.turn)
 
 
 def _side_by_side(tiles: Sequence[Source]) -> Sequence[Source]:

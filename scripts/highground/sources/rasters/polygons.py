@@ -39,7 +39,6 @@ class Polygons(Source):
             shapes.append(rows.geometry.to_numpy())
             values.append(self._depths(own, rows) if isinstance(own, FloodLayer) else np.ones(len(rows)))
         parts, row = shapely.get_parts(np.concatenate(shapes), return_index=True)
-        self.form = f"{sum(map(len, shapes)):,} rows of polygons"
         order = np.argsort(np.concatenate(values)[row], kind="stable")
         self._shapes, self._values = parts[order], np.concatenate(values)[row][order]
         assert crs is not None
@@ -70,6 +69,13 @@ class Polygons(Source):
         depths, remarks = depths_of_rows(rows[name], layer)
         self.remarks += remarks
         return depths
+
+    @property
+    def bounds(self) -> tuple[float, ...]:
+        return tuple(shapely.total_bounds(self._shapes))
+
+    def describe(self) -> str:
+        return f"{len(self._shapes):,} polygons"
 
     def read(self, window: Window, step: int | None = None) -> np.ndarray:
         return self.onto(self.grid.part(window))

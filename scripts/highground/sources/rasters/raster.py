@@ -21,7 +21,7 @@ __all__ = ["RASTER_SUFFIXES", "Raster"]
 
 
 class Raster:
-    """`footprint` is the ground that it covers, in its own coordinate system.
+    """`footprint` is the ground that it covers, in its own coordinate system, and `bounds` those of its files.
 
     Its longitudes may run past 180, so shapes come to it through `to_pixels`. `minutes` are the steps of a `timed`
     flood. Each of the `remarks` is the rest of a sentence about the layer.
@@ -40,7 +40,7 @@ class Raster:
         self.layer, self.grid, self.footprint = layer, source.grid, source.footprint
         self.crs, self.transform = self.grid.crs, self.grid.transform
         self.width, self.height, self.bands = self.grid.width, self.grid.height, source.bands
-        self.form, self.remarks = source.form, tuple(dict.fromkeys(source.remarks))
+        self.bounds, self.remarks = source.bounds, tuple(dict.fromkeys(source.remarks))
         self.minutes = self._flood.minutes if self._flood else np.zeros(0)
         self.timed = len(self.minutes) > 1
         self._middle: float | None = None
@@ -68,6 +68,9 @@ class Raster:
         """Where a flood is dry only because of its `min_depth_m`."""
         assert self._flood
         return self._flood.thin_water(window)
+
+    def describe(self) -> str:
+        return self._source.describe()
 
     def to_pixels(self, shapes: Any, crs: Any) -> Any:
         """Shapes in (column, row) coordinates. Zones move to the raster, so that its values are never resampled."""

@@ -22,9 +22,20 @@ class Source(ABC):
     minutes = np.zeros(0)
     dated = False
     bands = 1
-    # What it is, if not one plain raster, and what its user should know: each the rest of a sentence about it.
+    # Words that go before its size, if it is not one plain raster.
     form = ""
+    # What its user should know, each as the rest of a sentence about it.
     remarks: tuple[str, ...] = ()
+
+    @property
+    def bounds(self) -> tuple[float, ...]:
+        """Of what its files hold."""
+        return self.footprint.bounds
+
+    def describe(self) -> str:
+        pixel = np.hypot(self.grid.transform.a, self.grid.transform.d)
+        unit = self.grid.crs.axis_info[0].unit_name.lower()
+        return f"{self.form}{self.grid.width:,} x {self.grid.height:,} pixels of {pixel:.4g} {unit}"
 
     @abstractmethod
     def read(self, window: Window, step: int | None = None) -> np.ndarray:

@@ -23,7 +23,7 @@ _NO_TERRAIN = Caution(
 class MeshDepths(Source):
     """Each wet cell's level less the terrain, on the terrain's pixels. With no terrain, less its lowest point."""
 
-    form = "HEC-RAS plan"
+    form = "HEC-RAS plan, read as "
 
     def __init__(self, mesh: Mesh, crs: CRS, terrain: Source | None, terrain_path: str) -> None:
         self._mesh, self._terrain, self.minutes = mesh, terrain, mesh.minutes
