@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
+from rasterio.windows import Window
 
 from highground.errors import InputError
 from highground.geography.flood import flood_statistics
@@ -61,6 +62,24 @@ def test_a_plan_with_and_without_its_terrain(tmp_path):
     assert statistics(plan, "ft", **terrain)[0, 0] == pytest.approx(0.3048)
     with pytest.raises(InputError, match="the model is in ft, but the study says m"):
         statistics(plan)
+
+
+def test_a_plan_of_version_5_0_0_names_its_areas_and_counts_no_cells(tmp_path):
+    with h5py.File(plan := write_plan(tmp_path / "m.p01.hdf"), "a") as file:
+        areas = file["Geometry/2D Flow Areas"]
+        del areas["Attributes"]
+        areas["Names"] = np.array([b"A".ljust(16)])
+    assert statistics(plan) == pytest.approx(np.array([[2, 0], [1, 0]]))
+
+
+def test_a_plan_closes_each_pixel_in_time_even_if_its_peak_falls_between_steps(tmp_path):
+    with h5py.File(plan := write_plan(tmp_path / "m.p01.hdf"), "a") as file:
+        file[f"{OUTPUT}/Unsteady Time Series/Time"] = [0, 0.125, 0.25, 0.75, 0]
+        levels = [[level, 11, 0] for level in (10.6, 10.6, 11.2, 10.2, 0)]
+        file[f"{OUTPUT}/Unsteady Time Series/2D Flow Areas/A/Water Surface"] = levels
+    write_raster(tmp_path / "t.tif", [[10, 10.5, 11, 11], [11, 11.8, 11, 11]], pixel=50)
+    with Raster(FloodLayer(path=str(plan), unit="m", terrain=str(tmp_path / "t.tif"))) as raster:
+        assert raster.open_until(Window(0, 0, 3, 2), 0.5).tolist() == [[-np.inf, 180, np.inf], [360, np.inf, np.inf]]
 
 
 @pytest.mark.parametrize(
@@ -160,6 +179,22 @@ def test_hwc_plan_holds_the_volume_that_the_model_says(tmp_path):
         volume += np.nan_to_num(np.interp(level, heights, volumes) + area * max(level - heights[-1], 0))
     grid = grid_over(tmp_path, plan | {"terrain": str(HWC / "Hello Terrain 5m.MergedInputs.tif")})
     assert grid.flood_depth_m @ grid.flooded_area_m2 == pytest.approx(volume, rel=0.002)
+
+
+@needs_data
+def test_hwc_plan_closes_when_its_own_depths_say_and_reads_alike_with_no_cell_count(tmp_path):
+    with h5py.File(plan := shutil.copyfile(HWC / "HWC2.p01.hdf", tmp_path / "m.p01.hdf"), "a") as file:
+        areas = file["Geometry/2D Flow Areas"]
+        areas["Names"] = areas.pop("Attributes")["Name"]
+        centres = shapely.points(areas["Perimeter 1/Cells Center Coordinate"][:1674])
+        over = file[f"{OUTPUT}/Unsteady Time Series/2D Flow Areas/Perimeter 1/Depth"][:, :1674] > 0.5
+    layer = FloodLayer(path=str(plan), unit="m")
+    assert len(read_mesh(layer).cells) == 1674
+    with Raster(layer) as raster:
+        column, row = shapely.get_coordinates(raster.to_pixels(centres, raster.crs)).astype(int).T
+        until = raster.open_until(Window(0, 0, raster.width, raster.height), 0.5)[row, column]
+    late = over.any(axis=0) & ~over[0]
+    assert late.sum() > 100 and until[late] == pytest.approx(60 * (over.argmax(axis=0)[late] - 1), abs=0.01)
 
 
 @needs_data

@@ -1,13 +1,11 @@
 """The `grid` stage: one flood map's statistics for each cell."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 
 from highground.geography.exposure import exposed_share
 from highground.geography.flood import flood_statistics
-from highground.geography.flood_notices import modelled_cells, no_flooding, shows_flooding, thin_water
+from highground.geography.flood_notices import Watcher, modelled_cells, no_flooding, shows_flooding
 from highground.geography.outline import stored_outline
 from highground.geometry.squares import clip, squares
 from highground.workflow.job import Frames, Job, present
@@ -22,8 +20,9 @@ def build_grid(job: Job) -> Frames:
     every = squares(cells.x, cells.y, size_m)
     own = job.share(range(len(cells)))
     cells, shapes = cells.iloc[own], every[own]
-    thin = partial(job.notice, thin_water(flood, layer))
-    depth_m, share = flood_statistics(layer, shapes, outline.crs, region.max_depth_m, thin)
+    watcher = Watcher(flood, layer)
+    depth_m, share = flood_statistics(layer, shapes, outline.crs, region.max_depth_m, watcher)
+    job.notices.extend(text for text in watcher.notices() if text not in job.notices)
     # Each job of the stage must answer for the whole region. Its own wet cells are the quickest place to look.
     likely = np.concatenate([shapes[share > 0], np.delete(every, own)])
     if not shows_flooding(layer, likely, outline):

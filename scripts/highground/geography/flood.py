@@ -79,18 +79,17 @@ def depth_blocks(
 
 
 def flood_statistics(
-    layer: FloodLayer, shapes: np.ndarray, crs: Any, max_depth_m: float, on_thin: Callable[[], None] | None = None
+    layer: FloodLayer,
+    shapes: np.ndarray,
+    crs: Any,
+    max_depth_m: float,
+    watch: Callable[[Raster, Block], None] = lambda raster, block: None,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each zone's mean depth over its flooded part in metres (0 when dry), and the share of it that is flooded.
-
-    `on_thin` is called once if a zone has water that is too thin to count.
-    """
+    """Each zone's mean depth over its flooded part in metres (0 when dry), and the share of it that is flooded."""
     depths_m, shares = np.zeros(len(shapes)), np.zeros(len(shapes))
     with Raster(layer) as raster:
         for block, depth_m in depth_blocks(raster, layer, shapes, crs, max_depth_m):
-            if on_thin and (thin := raster.thin_water(block.window)).any() and block.sums(thin).max() > _ROUNDING:
-                on_thin()
-                on_thin = None
+            watch(raster, block)
             volume, wet = block.sums(depth_m, depth_m > 0)
             share = wet / shapely.area(block.shapes)
             flooded = share > _ROUNDING

@@ -10,15 +10,22 @@ import shapely
 from highground.errors import Caution
 from highground.geography.flood import doubtful_area, flood_statistics, modelled_shares, require_modelled
 from highground.geography.outline import Outline
+from highground.geography.zonal import Block
 from highground.geometry.squares import clip, squares
+from highground.sources.rasters.depth_classes import MAYBE_CODES
 from highground.sources.rasters.raster import Raster
 from highground.study.floods import FloodLayer
+
+# A zone that holds less of a pixel than this only touches it.
+_TOUCHING = 1e-6
+# So many modelled depths are not all whole metres or feet by chance.
+_NO_CHANCE = 100
 
 
 def reading_notices(name: str, layer: FloodLayer) -> list[str]:
     """How the map's files were understood, where that was a choice."""
     with Raster(layer) as raster:
-        return [type(remark)(f"Flood map '{name}' {remark}") for remark in raster.remarks]
+        return [_about(name, remark) for remark in raster.remarks]
 
 
 def modelled_cells(
@@ -29,13 +36,10 @@ def modelled_cells(
     if (covered := modelled.area / outline.shape.area) < 1 - 1e-6 or layer.not_modelled:
         shares = modelled_shares(modelled, clip(squares(cells.x, cells.y, size_m), outline.shape))
     if covered < 0.999:
-        notice(
-            Caution(
-                f"Flood map '{name}' covers {covered:.1%} of the region. The rest, with about "
-                f"{cells.population @ (1 - shares):,.0f} people, is not modelled: it adds no risk to the "
-                "plan, but is not known to be dry."
-            )
-        )
+        people = cells.population @ (1 - shares)
+        rest = "The rest" if np.isnan(people) else f"The rest, with about {people:,.0f} people,"
+        text = f"covers {covered:.1%} of the region. {rest} is not modelled: "
+        notice(_about(name, Caution(text + "it adds no risk to the plan, but is not known to be dry.")))
     if doubtful_m2 := (doubtful_area(layer, outline.shape, outline.crs) & outline.shape).area:
         notice(
             Caution(
@@ -48,8 +52,29 @@ def modelled_cells(
     return shares
 
 
-def thin_water(name: str, layer: FloodLayer) -> str:
-    return f"Flood map '{name}' has water shallower than {layer.min_depth_m:g} m (`min_depth_m`), which counts as dry."
+class Watcher:
+    """Looks over the blocks of a map as they are measured, for what only its values show."""
+
+    def __init__(self, name: str, layer: FloodLayer) -> None:
+        self._name, self._layer, self._thin, self._wet_pixels = name, layer, False, 0
+        told = layer.classes is not None or layer.depth or layer.value_column or layer.terrain
+        self._whole = not told and layer.unit != "cm"
+
+    def __call__(self, raster: Raster, block: Block) -> None:
+        if not self._thin and (thin := raster.thin_water(block.window)).any():
+            self._thin = block.sums(thin).max() > _TOUCHING
+        if self._whole:
+            wet = block.values[block.values > 0]
+            self._whole, self._wet_pixels = bool((wet == wet.round()).all()), self._wet_pixels + len(wet)
+
+    def notices(self) -> list[str]:
+        thin = f"has water shallower than {self._layer.min_depth_m:g} m (`min_depth_m`), which counts as dry."
+        seen = [thin] * bool(self._thin) + [MAYBE_CODES] * (self._whole and self._wet_pixels >= _NO_CHANCE)
+        return [_about(self._name, remark) for remark in seen]
+
+
+def _about(name: str, remark: str) -> str:
+    return type(remark)(f"Flood map '{name}' {remark}")
 
 
 def shows_flooding(layer: FloodLayer, cells: np.ndarray, outline: Outline) -> bool:

@@ -1,12 +1,11 @@
 """What `check` says of a flood map."""
 
-from functools import partial
-
+import numpy as np
 import pandas as pd
 import shapely
 
 from highground.geography.flood import flood_statistics
-from highground.geography.flood_notices import modelled_cells, no_flooding, shows_flooding, thin_water
+from highground.geography.flood_notices import Watcher, modelled_cells, no_flooding, shows_flooding
 from highground.geography.outline import Outline
 from highground.geometry.squares import clip, squares
 from highground.sources.findings import Findings, extent
@@ -45,12 +44,15 @@ def check_flood(
     found: Findings, key: str, layer: FloodLayer, region: Region, outline: Outline, cells: pd.DataFrame
 ) -> None:
     name, size_m = key.removeprefix("region.floods."), region.cell_size_m
+    if not region.population or region.population.path in found.absent or "region.population" in found.failed:
+        cells = cells.assign(population=np.nan)
     modelled = modelled_cells(name, layer, outline, cells, size_m, found.notices.append)
     covered = modelled @ cells.inside_m2 / cells.inside_m2.sum()
     strip, scope = strip_of(layer, outline, cells)
     shapes = clip(squares(strip.x, strip.y, size_m), outline.shape)
-    thin = partial(found.notices.append, thin_water(name, layer))
-    depth_m, share = flood_statistics(layer, shapes, outline.crs, region.max_depth_m, thin)
+    watcher = Watcher(name, layer)
+    depth_m, share = flood_statistics(layer, shapes, outline.crs, region.max_depth_m, watcher)
+    found.notices.extend(watcher.notices())
     wet = "all dry"
     if share.any():
         wet = f"{share @ shapely.area(shapes) / 1e6:,.2f} km2 flooded, {depth_m @ share / share.sum():.2f} m deep"

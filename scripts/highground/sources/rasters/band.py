@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import rasterio
+from affine import Affine
 from pyproj import CRS
 from rasterio.enums import ColorInterp
 from rasterio.errors import RasterioError
@@ -28,10 +29,6 @@ from highground.study.floods import FloodLayer
 _GDAL_CACHE_MB = 128
 _UNITS = {"m": "m", "metre": "m", "meters": "m", "ft": "ft", "foot": "ft", "feet": "ft", "cm": "cm"}
 _FEATURE_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".csv", ".xlsx", ".fgb")
-
-
-class NoRasterError(InputError):
-    """GDAL does not open the file as a raster."""
 
 
 class Band(Source):
@@ -71,10 +68,13 @@ class Band(Source):
             self.remarks += (Caution(f"is read in {unit}, but its file says {stated}. Check `unit`."),)
         transform, crs = file.transform, file.crs.to_wkt() if file.crs else None
         if file.driver == "netCDF":
-            centres = netcdf.grid_of_centres(file, self.path) if transform.is_identity else None
-            transform, other = centres or (transform, netcdf.crs_in_degrees(file))
+            transform, other = netcdf.even_grid(file, self.path)
             crs = crs or netcdf.stated_crs(file.tags()) or other
         self.grid = Grid(_crs(layer.path, layer.crs, crs), transform, file.width, file.height)
+        self._by_column = file.driver == "netCDF" and netcdf.stored_by_column(file)
+        if self._by_column:
+            turned = Affine(transform.e, 0, transform.f, 0, transform.a, transform.c)
+            self.grid = Grid(self.grid.crs, turned, file.height, file.width)
         self.footprint = self.grid.outline()
         if isinstance(layer, FloodLayer):
             self._require_depths(file, layer)
@@ -114,12 +114,11 @@ class Band(Source):
     @contextmanager
     def _opened(self) -> Iterator[Any]:
         """GDAL's failures become errors that name the file."""
-        opens, kind = self._file is None, NoRasterError
+        opens = self._file is None
         try:
             if opens:
                 with warnings.catch_warnings(action="ignore"):
                     self._file = rasterio.open(self._name)
-            kind = InputError  # type: ignore[assignment]
             yield self._file
         except RasterioError as error:
             remedy = "Give a raster that QGIS opens, with all its side files and tiles."
@@ -127,7 +126,8 @@ class Band(Source):
                 remedy = "For polygons or points, name the layer's `value_column`."
             elif is_plan(self.path):
                 remedy = "For a HEC-RAS terrain, give the .vrt beside this file."
-            raise kind(self.path, "", f"cannot read it as a raster ({error.__cause__ or error})", remedy) from None
+            problem = f"cannot read it as a raster ({error.__cause__ or error})"
+            raise InputError(self.path, "", problem, remedy) from None
         finally:
             if opens and not self._keep_open:
                 self.close()
@@ -148,6 +148,8 @@ class Band(Source):
         return depths_of_pixels(values, self._layer, self.path) if isinstance(self._layer, FloodLayer) else values
 
     def _values(self, file: Any, band: int, window: Window | None) -> np.ndarray:
+        if window and self._by_column:
+            window = Window.from_slices(*window.toranges()[::-1])
         with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_MB * 2**20):
             stored = file.read(band, window=window, masked=True)
         values = stored.data.astype(np.float64)
@@ -157,7 +159,7 @@ class Band(Source):
         values[missing] = np.nan
         values *= file.scales[band - 1]
         values += file.offsets[band - 1]
-        return values
+        return np.ascontiguousarray(values.T) if self._by_column else values
 
 
 @lru_cache(maxsize=8)

@@ -16,6 +16,8 @@ MAYBE_CODES = Caution(
 )
 _ASK = "Give each one's depth, like `classes: {low: 0.5, high: 2}`. A depth of 0 is dry."
 _UNITS = {"cm|centim[eè]t(?:er|re|ro)s?": "cm", "m|m[eè]t(?:er|re|ro)s?": "m", "ft|feet|foot|'": "ft"}
+_UNITS |= {"mm": "mm", "inch(?:es)?|in": "in"}
+_METRES = METRES | {"mm": 0.001, "in": 0.0254}
 _AMOUNT = re.compile(rf"(\d+(?:[.,]\d+)?|\.\d+)(?: ?({'|'.join(_UNITS)})(?![a-z])\.?)?")
 # What is left of a range without its spaces, with # for each amount.
 _DASH = r"[-‐‑‒–—―−~〜]+"
@@ -24,7 +26,9 @@ _BETWEEN = rf"(?:from|de|entre|between|von|>=?|≥)?#(?:以上|超)?(?:{_DASH}|t
 _BETWEEN += rf"(?:(?:<=?|≤){_DEPTH})?(?:<=?|≤)?#(?:未満|以下)?"
 _UP_TO = rf"(?:{_DEPTH}?(?:<=?|≤)|[~〜]|lessthan|under|below|upto|moinsde|menosde|menor(?:a|de|que)|hasta|bis)?#"
 _UP_TO += "(?:未満|以下|orless)?"
-_FROM = rf"(?:{_DEPTH}?(?:>=?|≥)|morethan|greaterthan|over|above|plusde|m[aá]sde|mayor(?:a|de|que)|über)#"
+_FROM = (
+    rf"(?:{_DEPTH}?(?:>=?|≥)|morethan|greaterthan|over|above|plusde|m[aá]sde|mayor(?:a|de|que)|über|grösser(?:als)?)#"
+)
 _FROM += rf"|#(?:\+|<|以上{_DASH}|以上|超|{_DASH}|ormore|andover|andabove|etplus|om[aá]s)"
 # An open range that starts below this may hide whether people can wade or drive there.
 _DECISIVE_M = 2
@@ -106,7 +110,7 @@ def _range(text: str, layer: FloodLayer) -> tuple[float, bool] | None:
         word = word or amounts[-1][1] or amounts[0][1]
         unit = next((unit for pattern, unit in _UNITS.items() if re.fullmatch(pattern, word)), layer.unit)
         thousands = layer.decimal == "." and re.search(r",\d{3}$", digits)
-        depths.append(float(digits.replace(",", "" if thousands else ".")) * (METRES[unit] / METRES[layer.unit]))
+        depths.append(float(digits.replace(",", "" if thousands else ".")) * (_METRES[unit] / METRES[layer.unit]))
     if depths[0] > depths[-1] or (is_open and not depths[0]) or (shape == "##"):
         return None
-    return depths[-1], is_open
+    return round(depths[-1], 9), is_open

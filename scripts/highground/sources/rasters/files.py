@@ -1,13 +1,19 @@
 """Opens what a layer's path stands for: a raster, several in a folder or an archive, or polygons."""
 
+import warnings
 from contextlib import ExitStack, suppress
 from fnmatch import fnmatchcase
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
+import pyogrio
+import rasterio
+from pyogrio.errors import DataSourceError
+from rasterio.errors import RasterioError
+
 from highground.errors import Caution, InputError, listing
 from highground.sources.archives import is_archive, member, members
-from highground.sources.rasters.band import Band, NoRasterError
+from highground.sources.rasters.band import Band
 from highground.sources.rasters.mosaic import Mosaic, without_edge
 from highground.sources.rasters.named_times import minutes_in_names
 from highground.sources.rasters.polygons import Polygons
@@ -26,20 +32,34 @@ _EDGES = 0.2
 
 
 def open_files(layer: RasterLayer, closing: ExitStack) -> Source:
-    may_be_polygons = isinstance(layer, FloodLayer | MaskLayer)
     paths = _paths(layer.path)
-    features = may_be_polygons and all(path.lower().endswith(_FEATURE_SUFFIXES) for path in paths)
-    if not (may_be_polygons and getattr(layer, "value_column", None)):
-        with suppress(*[NoRasterError] * features):
-            names = _rasters(layer, paths)
-            if len(names) > 1 or getattr(layer, "time_from_name", None):
-                return _remembered(type(layer), layer.model_dump_json(), _stamps(paths), tuple(names))
-            band = Band(_inside(layer, names[0]), names[0])
-            closing.callback(band.close)
-            return without_edge(band)
-    elif any(path.lower().endswith(RASTER_SUFFIXES) for path in paths):
-        raise InputError(layer.path, "", "`value_column` is for polygons, and this is a raster", "Remove it.")
-    return _remembered(type(layer), layer.model_dump_json(), _stamps(paths), ())
+    if isinstance(layer, FloodLayer | MaskLayer) and all(map(_holds_features, paths)):
+        return _remembered(type(layer), layer.model_dump_json(), _stamps(paths), ())
+    if isinstance(layer, FloodLayer) and layer.value_column:
+        if any(path.lower().endswith(RASTER_SUFFIXES) for path in paths):
+            raise InputError(layer.path, "", "`value_column` is for polygons, and this is a raster", "Remove it.")
+        return _remembered(type(layer), layer.model_dump_json(), _stamps(paths), ())
+    names = _rasters(layer, paths)
+    if len(names) > 1 or getattr(layer, "time_from_name", None):
+        return _remembered(type(layer), layer.model_dump_json(), _stamps(paths), tuple(names))
+    band = Band(_inside(layer, names[0]), names[0])
+    closing.callback(band.close)
+    return without_edge(band)
+
+
+def _holds_features(path: str) -> bool:
+    """A GeoPackage, a geodatabase or a table may hold either. If GDAL opens it as a raster, it is one."""
+    if is_archive(path):
+        return not members(path, RASTER_SUFFIXES) and bool(members(path, _FEATURE_SUFFIXES))
+    if Path(path).suffix and not path.lower().endswith(_FEATURE_SUFFIXES):
+        return False
+    try:
+        with warnings.catch_warnings(action="ignore"), rasterio.open(path):
+            return False
+    except RasterioError:
+        with suppress(DataSourceError):
+            return bool(Path(path).suffix or len(pyogrio.list_layers(path)))
+    return False
 
 
 def _paths(path: str) -> list[str]:
@@ -66,9 +86,6 @@ def _rasters(layer: RasterLayer, paths: list[str]) -> list[str]:
 
 def _members(layer: RasterLayer) -> list[str]:
     names, wanted = members(layer.path, RASTER_SUFFIXES), str(layer.layer or "")
-    if not names:
-        problem = f"the archive holds no file that ends in {listing(RASTER_SUFFIXES)}"
-        raise NoRasterError(layer.path, "", problem, "Check that it is the right file.")
     if "*" in wanted:
         pattern = wanted.replace("[", "[[]")
         picked = [
@@ -112,12 +129,15 @@ def _mosaic(layer: RasterLayer, names: tuple[str, ...]) -> Mosaic:
             tile.minutes, tile.dated = minute, dated
     mosaic = Mosaic(tiles)
     mosaic.form = f"{len(names):,} files, read as "
-    files, stacked = listing((PurePosixPath(name).name for name in names), 4), mosaic.overlap > _EDGES
+    files = listing((PurePosixPath(name).name for name in names), 4)
+    times = len({tuple(tile.minutes) for tile in tiles}) if len(mosaic.minutes) else 1
+    stacked = (1 + mosaic.overlap) / times > 1 + _EDGES
     if not isinstance(layer, FloodLayer | MaskLayer) and (stacked or not mosaic.aligned):
         problem = f"{files} are not tiles of one grid: they overlap, or their pixels differ"
         raise InputError(layer.path, "", problem, "Name one file, or merge them first.")
-    if stacked and len(mosaic.minutes) < 2:
-        text = f"is the deepest of {len(names):,} files that cover the same ground: {files}. If they are time steps, "
-        text += "add `time_from_name`. If they are different floods or quantities, name one with `path` or `layer`."
+    if stacked:
+        text = f"is the deepest of files that cover the same ground: {files}. "
+        text += "If they are time steps, add `time_from_name`. " * (not len(mosaic.minutes))
+        text += "If they are different floods or quantities, pick one with `path` or `layer`."
         mosaic.remarks += (Caution(text),)
     return mosaic

@@ -68,4 +68,10 @@ def _open_depths(layer: FloodLayer, closing: ExitStack) -> Source:
         crs = layer_crs(layer, mesh.projection or (terrain.grid.crs.to_wkt() if terrain else None))
         return MeshDepths(mesh, crs, terrain, path)
     source = open_files(layer, closing)
-    return SurfaceDepths(source, terrain, path) if terrain else source
+    if not terrain:
+        return source
+    depths = SurfaceDepths(source, terrain, path)
+    if path == layer.path and path.lower().endswith(".nc"):
+        # A model writes its bed only for the cells that it computes.
+        depths.footprint = terrain.ground_with_data()
+    return depths

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -80,11 +81,15 @@ class Grid:
 
 def resampled(values: np.ndarray, source: Grid, target: Grid, how: Resampling = Resampling.nearest) -> np.ndarray:
     """Values on another grid's pixels. NaN is no data in both."""
-    transform, result = source.transform, np.full((target.height, target.width), np.nan)
-    if source.turn and target.turn and source.crs.is_geographic == target.crs.is_geographic:
-        shift = wrapped(transform.c, target.transform.c, source.turn) - transform.c
-        transform = Affine.translation(float(shift), 0) @ transform
-    grids: dict[str, Any] = {"src_transform": transform, "dst_transform": target.transform}
-    grids |= {"src_crs": source.crs, "dst_crs": target.crs, "src_nodata": np.nan, "dst_nodata": np.nan}
-    warp(values, result, resampling=how, **grids)
+    shifts, ways = [0.0], [how]
+    if source.turn and source.crs.is_geographic and target.turn and target.crs.is_geographic:
+        shifts = [float(wrapped(source.transform.c, target.transform.c, source.turn)) - source.transform.c]
+    elif source.turn and np.abs(source.outline().bounds[::2]).max() > source.turn / 2 and source.crs.is_projected:
+        # GDAL looks past the edge of the world in degrees, but not in a projection, and averages no pixel across it.
+        shifts, ways = [-source.turn, 0, source.turn], [Resampling.nearest, how]
+    result = np.full((target.height, target.width), np.nan)
+    grids: dict[str, Any] = {"src_crs": source.crs, "dst_crs": target.crs, "dst_transform": target.transform}
+    grids |= {"src_nodata": np.nan, "dst_nodata": np.nan, "init_dest_nodata": False}
+    for way, shift in product(ways, shifts):
+        warp(values, result, src_transform=Affine.translation(shift, 0) @ source.transform, resampling=way, **grids)
     return result

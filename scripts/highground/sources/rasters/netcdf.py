@@ -3,12 +3,14 @@
 import re
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import rasterio
 from affine import Affine
+from rasterio.errors import RasterioError
 
 from highground.errors import InputError, listing, suggestion
 from highground.geometry.longitudes import span, wrapped
@@ -79,15 +81,35 @@ def stated_crs(tags: Mapping[str, str]) -> str | None:
     return None
 
 
-def crs_in_degrees(file: Any) -> str | None:
-    """Longitude and latitude axes with no named datum."""
-    tags = file.tags()
-    axes = [value for key, value in tags.items() if key.endswith("#units") and value.startswith("degree")]
-    return WGS84 if any("east" in unit for unit in axes) and np.abs(file.bounds).max() <= 361 else None
+def even_grid(file: Any, path: str) -> tuple[Affine, str | None]:
+    """The variable's grid, and the coordinate system that its axes imply."""
+    if file.transform.is_identity:
+        return _grid_of_centres(file, path)
+    in_degrees = any(
+        key.endswith("#units") and re.match(r"degrees?_?e", unit.lower()) for key, unit in file.tags().items()
+    )
+    return file.transform, WGS84 if in_degrees and np.abs(file.bounds).max() <= 361 else None
 
 
-def grid_of_centres(file: Any, path: str) -> tuple[Affine, str | None] | None:
-    """The even grid, rotated or not, and the coordinate system of a variable that lists each cell's x and y."""
+def stored_by_column(file: Any) -> bool:
+    """Whether the variable's dimensions are (x, y), which GDAL takes for (y, x)."""
+    eastward = ("projection_x_coordinate", "longitude", "degrees_east", "X")
+    for name in {key.partition("#")[0] for key, value in file.tags().items() if "#" in key and value in eastward}:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            suppress(RasterioError),
+            rasterio.open(_variable(file, name)) as x,
+        ):
+            if x.shape == (1, file.height):
+                middle = np.array(file.transform @ (file.width / 2, file.height / 2))
+                to_x, to_y = np.abs(middle - x.read(1).mean(dtype=float))
+                return bool(to_y < abs(file.transform.e) / 2 < to_x)
+    return False
+
+
+def _grid_of_centres(file: Any, path: str) -> tuple[Affine, str | None]:
+    """Of a variable that lists each cell's x and y, as on a rotated grid."""
+    uneven = InputError(path, "", "the variable is not on an even grid of x and y", "Export it as a GeoTIFF.")
     axes, crs = {}, None
     for name in file.tags(1).get("coordinates", "").split():
         if not (axis := re.search(r"(?i)(lon|(?<![a-z])x|x$)|lat|(?<![a-z])y|y$", name)):
@@ -97,7 +119,7 @@ def grid_of_centres(file: Any, path: str) -> tuple[Affine, str | None] | None:
                 axes["x" if axis[1] else "y"] = centres.read(1, masked=True)
                 crs = crs or stated_crs(centres.tags()) or (WGS84 if "east" in str(centres.units[0]) else None)
     if len(axes) < 2:
-        return None
+        raise uneven
     row, column = np.nonzero(~(np.ma.getmaskarray(axes["x"]) | np.ma.getmaskarray(axes["y"])))
     stored = np.column_stack([axes[axis].data[row, column] for axis in "xy"])
     places, pixels = stored.astype(float), np.column_stack([column + 0.5, row + 0.5, np.ones(len(row))])
@@ -107,5 +129,5 @@ def grid_of_centres(file: Any, path: str) -> tuple[Affine, str | None] | None:
     transform = Affine(*fit.T.ravel())
     allowed = _UNEVEN * abs(transform.determinant) ** 0.5 + np.spacing(np.abs(stored).max())
     if transform.is_degenerate or not np.abs(pixels @ fit - places).max() <= allowed:
-        raise InputError(path, "", "its grid is curved or uneven", "Export it as a GeoTIFF on an even grid.")
+        raise uneven
     return transform, crs

@@ -83,14 +83,23 @@ class Polygons(Source):
     def onto(self, target: Grid, step: int | None = None) -> np.ndarray:
         values = np.zeros((target.height, target.width))
         around = target.outline(Window(-1, -1, target.width + 2, target.height + 2))
-        shapes, numbers = self._within(self.grid.place(around, target.crs))
-        if len(shapes):
+        for box in self._places_of(around, target.crs):
+            shapes, numbers = self._within(box)
+            if not len(shapes):
+                continue
             if target.crs is not self.grid.crs:
                 shapes = shapely.segmentize(shapes, shapely.box(*shapely.total_bounds(shapes)).length / 200)
             # Far quicker than having rasterio ask each shape for its coordinates.
             plain = map(json.loads, shapely.to_geojson(target.place(shapes, self.grid.crs)))
             rasterize(zip(plain, self._values[numbers], strict=True), out=values, transform=target.transform)
         return values
+
+    def _places_of(self, shape: shapely.Geometry, crs: CRS) -> list[shapely.Geometry]:
+        """Polygons from all round the world may meet a shape at either end."""
+        placed, turn = self.grid.place(shape, crs), self.grid.turn
+        if not turn or not placed.bounds[2] - placed.bounds[0] > turn / 2:
+            return [placed]
+        return [shapes_around(placed, x, turn) for x in placed.bounds[::2]]
 
     def marked(self, window: Window) -> np.ndarray:
         return shapely.make_valid(self._within(self.grid.outline(window))[0], method="structure", keep_collapsed=False)

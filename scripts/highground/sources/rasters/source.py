@@ -1,10 +1,11 @@
 """What every source of pixels can do: a file, a set of tiles, polygons or a mesh."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import shapely
+from affine import Affine
 from rasterio.features import shapes as traced
 from rasterio.windows import Window
 
@@ -70,14 +71,20 @@ class Source(ABC):
 
     def marked(self, window: Window) -> np.ndarray:
         """Polygons that hold the window's ground where the value is not zero."""
+        return self._traced(window, lambda values: np.abs(values) > 0)
+
+    def ground_with_data(self) -> shapely.Geometry:
+        return shapely.union_all(self._traced(Window(0, 0, self.grid.width, self.grid.height), np.isfinite))
+
+    def _traced(self, window: Window, test: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         found = []
         for part in pieces(window, 2048):
-            if (marks := np.nan_to_num(self.read(part)) != 0).any():
-                # Traced in whole pixels, so that the pieces of neighbouring parts meet exactly.
-                for shape, _ in traced(marks.astype(np.uint8), marks):
-                    shape = shapely.affinity.translate(shapely.geometry.shape(shape), part.col_off, part.row_off)
-                    found.append(shapely.affinity.affine_transform(shape, self.grid.transform.to_shapely()))
-        return np.array(found, dtype=object)
+            if (marks := test(self.read(part))).any():
+                corner = Affine.translation(part.col_off, part.row_off)
+                found += [shapely.geometry.shape(each) for each, _ in traced(marks.view(np.uint8), marks, 4, corner)]
+        # Joined in whole pixels, where the pieces of neighbouring parts meet exactly.
+        whole = shapely.disjoint_subset_union_all(found)
+        return shapely.get_parts(shapely.affinity.affine_transform(whole, self.grid.transform.to_shapely()))
 
 
 def pieces(window: Window, side: int) -> Iterator[Window]:
