@@ -62,6 +62,7 @@ def test_along_equals_a_plain_search_over_clipped_pixels(tmp_path, seed, radius_
     random, study = np.random.default_rng(seed), village(tmp_path)
     depth = (random.random((10, 20)) * (random.random((10, 20)) < 0.4)).astype("float32")
     write_raster(tmp_path / "flood.tif", depth)
+    study["region"]["floods"]["design"]["min_depth_m"] = 0
     points = random.random((14, 2)) * [2000, 1000]
     write_vector(tmp_path / "roads.shp", [shapely.LineString(points[:9]), shapely.LineString(points[9:])])
     write_vector(tmp_path / "schools.shp", shapely.points(points + 31.3), name=list("abcdefghijklmn"))

@@ -165,4 +165,4 @@ class Band(Source):
 @lru_cache(maxsize=8)
 def _crs(path: str, given: str | None, stated: str | None) -> CRS:
     """One object for all of a layer's files, since parsing and comparing coordinate systems is slow."""
-    return layer_crs(Layer(path=path, crs=given), stated)
+    return layer_crs(Layer.model_construct(path=path, crs=given), stated)

@@ -55,7 +55,8 @@ def depths_of_rows(values: pd.Series, layer: FloodLayer) -> tuple[np.ndarray, tu
     """The depth of each value in the layer's column, and remarks on them. The index is the row's number."""
     codes, distinct = pd.factorize(values.astype("str").fillna(""))
     classes = {_key(text): depth for text, depth in (layer.classes or {}).items()}
-    depths, open_ranges = np.full(len(distinct), np.nan), {}
+    depths = np.full(len(distinct), np.nan)
+    open_ranges: dict[str, float] = {}
     for at, text in enumerate(distinct):
         if (key := _key(text)) in classes:
             depths[at] = classes[key]

@@ -47,7 +47,8 @@ class Grid:
         if not self.turn or self.width * self.transform.a < 1.5 * self.turn:
             return (self.transform @ (self.width / 2, self.height / 2))[0]
         # The grid goes round the world twice, and its second lap serves what is near the edge of the first.
-        x, _ = transform_xy(*shapely.get_coordinates(shapes)[:100].T, crs, self.crs)
+        points = shapely.get_coordinates(shapes)[:100]
+        x, _ = transform_xy(points[:, 0], points[:, 1], crs, self.crs)
         return float(wrapped(next(iter(x[np.isfinite(x)]), 0), self.transform.c + 0.55 * self.turn, self.turn))
 
     def place(self, shapes: Any, crs: Any, middle: float | None = None) -> Any:

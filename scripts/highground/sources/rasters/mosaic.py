@@ -44,7 +44,7 @@ class Mosaic(Source):
         values = np.full((window.height, window.width), np.nan)
         origin = np.array([window.col_off, window.row_off] * 2)
         boxes = np.clip(self._boxes.round().astype(int) - origin, 0, [window.width, window.height] * 2)
-        for number in np.flatnonzero((boxes[:, :2] < boxes[:, 2:]).all(axis=1)):
+        for number in np.flatnonzero((boxes[:, :2] < boxes[:, 2:]).all(axis=1)).tolist():
             own_step = None if step is None else self._steps[number].get(self.minutes[step])
             if step is not None and own_step is None:
                 continue
