@@ -216,3 +216,23 @@ def test_tracks_are_found_by_id_or_by_name(tmp_path):
     assert tracks.positions.tolist() == ["MULTIPOINT ((-89.6 11))", "MULTIPOINT ((-89.6 29.3))"]
     with pytest.raises(HighgroundError, match="no storm AL999999"):
         pipeline.run(build_shapes, {"tracks": {"Small": "AL999999"}})
+
+
+def test_a_malformed_track_line_matters_only_in_a_wanted_storm(tmp_path):
+    fix = "20050829, 1110, L, HU, {},  89.6W, 110,  920,"
+    lines = ["AL011969, COMMA, 1,", "19690929, 0600,  , EX, 63.3N  7.5E,  70, -999,"]
+    lines += ["AL021975, HALF, 2,", fix.format("38.8"), fix.format("39.0N")]
+    lines += ["AL122005, LARGE, 1,", fix.format("29.3N"), "AL132005 HEADLESS, 1,", fix.format("11.0N")]
+    (tmp_path / "hurdat2.txt").write_text("\n".join(lines))
+    pipeline = to_inputs(tmp_path, two_counties(tmp_path, tracks="hurdat2.txt"))
+    tracks = pipeline.run(build_shapes, {"tracks": {"Large": None}}).read("housing_tracks")
+    assert tracks.positions.tolist() == ["MULTIPOINT ((-89.6 29.3))"] and pipeline.notices[-1].endswith(": 2, 4, 8.")
+    for wanted, line in (({"Comma": None}, 2), ({"Small": "AL021975"}, 4), ({"Headless": None}, 8)):
+        with pytest.raises(HighgroundError, match=f"line {line}: .* is malformed"):
+            pipeline.run(build_shapes, {"tracks": wanted})
+
+
+def test_a_connecticut_planning_region_falls_back_on_the_countys_name():
+    counties = Counties(pd.DataFrame({"jurisdiction_id": ["09001"], "name": ["Fairfield"]}))
+    assert counties.find("09190", "CT", "Fairfield (County)") == ("09001", "matched by name")
+    assert counties.find("09190", "CT", "Western Connecticut")[0] is None

@@ -12,6 +12,8 @@ from highground.sources.vectors.read import polygons_only, read_vector
 from highground.study.base import Layer
 
 COUNTY_DIGITS = 5
+# Connecticut's planning regions, which took the place of its counties in 2022.
+PLANNING_REGIONS = {f"091{number}0" for number in range(1, 10)}
 _DIGITS = {"STATEFP": 2, "COUNTYFP": 3, "TRACTCE": 6, "BLKGRPCE": 1}
 _COUNTY = {"STATEFP": Field("text"), "COUNTYFP": Field("text"), "lat": LATITUDE, "lon": LONGITUDE}
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from highground.errors import InputError, listing
-from highground.models.housing.inputs.census import COUNTY_DIGITS, fips_codes, without_point
+from highground.models.housing.inputs.census import COUNTY_DIGITS, PLANNING_REGIONS, fips_codes, without_point
 from highground.models.housing.settings import HouseholdsLayer
 from highground.sources.tables.columns import Field, apply_where, as_text, column, find_column, place, require_unique
 from highground.sources.tables.read import read_raw_table
@@ -109,6 +109,8 @@ def _matched(
     remedy = "Use counts for the same census and level as the areas: tracts were redrawn in 2020."
     households = areas.area_id.map(counts.set_axis(ids))
     if len(missing := areas.area_id[households.isna() & (areas.population > 0)]):
+        if missing.str.startswith("09").all() and not missing.str[:COUNTY_DIGITS].isin(PLANNING_REGIONS).any():
+            remedy += " Connecticut's codes changed in 2022, so use the ACS of 2021, as census:households/09 does."
         raise InputError(path, "", f"there is no row for the peopled area {listing(missing)}", remedy)
     if len(strangers := ids[~ids.isin(areas.area_id) & (counts > 0)]):
         problem = f"{listing(strangers)} has households but is not among the areas"

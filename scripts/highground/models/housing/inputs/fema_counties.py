@@ -5,6 +5,8 @@ import unicodedata
 
 import pandas as pd
 
+from highground.models.housing.inputs.census import PLANNING_REGIONS
+
 _STATES = """AL01 AK02 AZ04 AR05 CA06 CO08 CT09 DE10 DC11 FL12 GA13 HI15 ID16 IL17 IN18 IA19 KS20 KY21 LA22 ME23 MD24
     MA25 MI26 MN27 MS28 MO29 MT30 NE31 NV32 NH33 NJ34 NM35 NY36 NC37 ND38 OH39 OK40 OR41 PA42 RI44 SC45 SD46 TN47 TX48
     UT49 VT50 VA51 WA53 WV54 WI55 WY56 AS60 GU66 MP69 PR72 VI78"""
@@ -38,7 +40,8 @@ class Counties:
             if (code := fips.zfill(5)) in self._ids:
                 return code, "matched by FIPS code"
             elsewhere = code[:2] not in self._states and state_code not in self._states
-            return None, OTHER_STATE if elsewhere else "no jurisdiction has this FIPS code"
+            if elsewhere or code not in PLANNING_REGIONS:
+                return None, OTHER_STATE if elsewhere else "no jurisdiction has this FIPS code"
         if state_code and state_code not in self._states:
             return None, OTHER_STATE
         if not name:

@@ -1,11 +1,12 @@
 """The `housing_shapes` stage: outlines and storm tracks. Only maps need them, so changing them solves nothing again."""
 
+import re
 from collections.abc import Mapping
 
 import pandas as pd
 import shapely
 
-from highground.errors import InputError
+from highground.errors import InputError, listing
 from highground.models.housing.inputs.census import read_outlines
 from highground.models.housing.inputs.hurdat import read_tracks
 from highground.models.housing.settings import Housing
@@ -29,7 +30,11 @@ def build_shapes(job: Job) -> Frames:
 
 def _tracks(job: Job, layer: Layer, wanted: Mapping[str, str | None]) -> pd.DataFrame:
     fixes, rows = read_tracks(layer), []
+    faults = fixes.dropna(subset="malformed")
     for scenario, storm_id in wanted.items():
+        headings = faults[faults.storm_id == ""]
+        word = rf"\b{re.escape(storm_id or scenario)}\b"
+        _require_none(layer, headings[headings.malformed.astype("str").str.contains(word, case=False)], scenario)
         if storm_id is None:
             namesakes = fixes.storm_id[fixes["name"].str.casefold() == scenario.casefold()].unique()
             if not len(namesakes):
@@ -42,5 +47,17 @@ def _tracks(job: Job, layer: Layer, wanted: Mapping[str, str | None]) -> pd.Data
         if track.empty:
             problem = f"there is no storm {storm_id}, which is the track of the scenario '{scenario}'"
             raise InputError(layer.path, "", problem, "Write its id like AL122005.")
+        _require_none(layer, faults[faults.storm_id == storm_id.upper()], scenario)
         rows.append((scenario, storm_id.upper(), shapely.multipoints(track[["lon", "lat"]].to_numpy()).wkt))
+    if len(faults):
+        lines = listing(faults.line).replace("'", "")
+        job.notice(f"Malformed lines of the HURDAT2 file were skipped, since no scenario's storm has them: {lines}.")
     return pd.DataFrame(rows, columns=["scenario", "storm_id", "positions"])
+
+
+def _require_none(layer: Layer, faults: pd.DataFrame, scenario: str) -> None:
+    if len(faults):
+        problem = (
+            f"'{faults.malformed.iloc[0]:.60}' is malformed, and belongs to the storm of the scenario '{scenario}'"
+        )
+        raise InputError(layer.path, f"line {faults.line.iloc[0]}", problem, "Correct the line, or delete it.")

@@ -24,7 +24,7 @@ def check(found: Findings) -> None:
     counties = found.read("housing.jurisdictions", housing.jurisdictions, read_counties, places("counties"))
     disasters = {name: scenario.disaster for name, scenario in housing.scenarios.items()}
     found.read("housing.demand", housing.demand, partial(read_table, fields=DEMAND), lambda r: f"{len(r):,} rows")
-    found.read("housing.tracks", housing.tracks, read_tracks, lambda rows: f"{rows.storm_id.nunique():,} storms")
+    found.read("housing.tracks", housing.tracks, read_tracks, lambda rows: f"{len({*rows.storm_id} - {''}):,} storms")
     if counties is None:
         return
     areas = found.read("housing.areas", housing.areas, partial(read_areas, counties=counties), places("areas"))
