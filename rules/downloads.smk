@@ -12,7 +12,12 @@ for request in stages.requests:
         "geography/downloads.py:download",
         settings=["region.boundary", "region.crs", "walking.road_margin_m"] if request.regional else [],
         untracked=["downloads"],
-        options={"request": request.text, "base_url": study.downloads.urls.get(request.source)},
+        options={
+            "request": request.text,
+            "regional": request.regional,
+            "columns": request.columns,
+            "base_url": study.downloads.urls.get(request.source),
+        },
         targets=["downloads"],
         generates=[request.file],
         local=True,

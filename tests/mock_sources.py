@@ -22,7 +22,7 @@ REGISTRATIONS = "IndividualsAndHouseholdsProgramValidRegistrations"
 class MockSources:
     """`files` maps a path to bytes, or to a function of the request that returns (status, headers, body).
 
-    `faults[path]` lists answers to give first. The body "cut" sends half of the file and hangs up.
+    `faults[path]` lists answers to give first, to all but HEAD. The body "cut" sends half of the file and hangs up.
     """
 
     def __init__(self):
@@ -37,7 +37,8 @@ class MockSources:
         self._server.server_close()
 
     def asked(self, ending=""):
-        return [request for request in self.log if request.route.endswith(ending)]
+        """The requests that wanted a body."""
+        return [request for request in self.log if request.route.endswith(ending) and request.command != "HEAD"]
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -47,7 +48,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.route, self.query = unquote(parts.path), {k: v[0] for k, v in parse_qs(posted or parts.query).items()}
         mock.log.append(self)
         file = mock.files.get(self.route)
-        if mock.faults[self.route]:
+        if mock.faults[self.route] and self.command != "HEAD":
             status, headers, body = mock.faults[self.route].pop(0)
         elif callable(file):
             status, headers, body = file(self)
@@ -66,9 +67,9 @@ class _Handler(BaseHTTPRequestHandler):
                 self.send_header(name, str(value))
         with suppress(ConnectionError):
             self.end_headers()
-            self.wfile.write(body)
+            self.wfile.write(b"" if self.command == "HEAD" else body)
 
-    do_POST = do_GET
+    do_POST = do_HEAD = do_GET
 
     def log_message(self, *_):
         pass
@@ -101,6 +102,35 @@ ELEMENTS = [
     {"type": "node", "id": 21, "lon": -72.985, "lat": 18.4105, "tags": {"amenity": "school", "name": "École Est"}},
     {"type": "way", "id": 1, "nodes": list(range(1, 10)), "tags": {"highway": "residential"}},
 ]
+
+
+# As in Geofabrik's index: some countries share an extract, some have none, and Vanuatu's code is on several.
+CODES = "iso3166-1:alpha2"
+EXTRACTS = {
+    "central-america": ({}, (-100, 3, -55, 28)),
+    "central-america/haiti-and-domrep": ({CODES: ["HT", "DO"]}, (-75, 17, -68, 21)),
+    "north-america/us": ({CODES: ["US"]}, (-125, 24, -66, 50)),
+    "north-america/us-south": ({}, (-107, 24, -75, 40)),
+    "north-america/us/louisiana": ({}, (-94, 28, -88, 33)),
+    "australia-oceania/vanuatu": ({CODES: ["VU"]}, (166, -21, 171, -13)),
+    "australia-oceania/tokelau": ({CODES: ["VU"]}, (-173, -10, -171, -8)),
+}
+
+
+def jrc_tile(mock, depth, water=False, spurious=False, tile="ID71_N20_W80", west=-73.03, north=18.43):
+    """A tile's depths and its two masks, which hold 1 or no data."""
+    for years in (100, 500):
+        mock.files[f"/jrc/RP{years}/{tile}_RP{years}_depth.tif"] = geotiff(depth, west, north, 0.001, -9999)
+    masks = {"Permanent_WaterBodies/{}_permanent_water": water, "Spurious_Depths/{}_spurious_depth_areas": spurious}
+    for name, marked in masks.items():
+        values = np.where(np.broadcast_to(marked, depth.shape), 1, 255)
+        mock.files[f"/jrc/{name.format(tile)}.tif"] = geotiff(values, west, north, 0.001, 255, "uint8")
+
+
+def outline(mock, country, shape):
+    index = {"gjDownloadURL": f"{mock.url}/lfs/{country}.geojson", "boundaryLicense": "ODbL 1.0"}
+    mock.files[f"/geoboundaries/{country}/ADM0/"] = json.dumps(index).encode()
+    mock.files[f"/lfs/{country}.geojson"] = geojson(({"shapeName": country}, shape))
 
 
 def write_osm(path, elements):
@@ -138,27 +168,31 @@ def stock(mock, folder, date="260101"):
     files["/worldpop/Global_2000_2020_Constrained/2020/maxar_v1/HTI/hti_ppp_2020_UNadj_constrained.tif"] = people
     files["/worldpop/Global_2000_2020/2019/HTI/hti_ppp_2019.tif"] = people
 
-    extract = "/geofabrik/central-america/haiti-and-domrep"
-    listed = {"iso3166-1:alpha2": ["HT", "DO"], "urls": {"pbf": f"{mock.url}{extract}-latest.osm.pbf"}}
-    files["/geofabrik/index-v1-nogeom.json"] = json.dumps({"features": [{"properties": listed}]}).encode()
-    pbf = files[f"{extract}-{date}.osm.pbf"] = write_osm(folder / "mock.osm.pbf", ELEMENTS)
-    files[f"{extract}-{date}.osm.pbf.md5"] = f"{hashlib.md5(pbf).hexdigest()}  haiti.osm.pbf".encode()
-    files[f"{extract}-latest.osm.pbf"] = lambda _: (302, {"Location": f"{extract}-{date}.osm.pbf"}, b"")
-    files[f"{extract}-latest.osm.pbf.md5"] = b"0" * 32
-    files["/overpass/interpreter"] = _overpass
+    files["/geofabrik/index-v1.json"] = geojson(
+        *(
+            ({"urls": {"pbf": f"https://geofabrik.invalid/{path}-latest.osm.pbf"}} | codes, shapely.box(*box))
+            for path, (codes, box) in EXTRACTS.items()
+        )
+    )
+    pbf = write_osm(folder / "mock.osm.pbf", ELEMENTS)
+    for extract in (f"/geofabrik/{path}" for path in EXTRACTS):
+        files[dated := f"{extract}-{date}.osm.pbf"] = pbf
+        files[f"{dated}.md5"] = f"{hashlib.md5(pbf).hexdigest()}  extract.osm.pbf".encode()
+        files[f"{extract}-latest.osm.pbf"] = lambda _, dated=dated: (302, {"Location": dated}, b"")
+        files[f"{extract}-latest.osm.pbf.md5"] = b"0" * 32
+    files["/overpass/interpreter"], files["/overpass/status"] = _overpass, b"2 slots available now."
 
-    depth = np.full((40, 60), -9999.0)
-    depth[:, :20] = 1
     tiles = {(71, "N20_W80"): (-80.009, 10.008, -70.01, 20.006), (72, "N20_W70"): (-70.01, 10, -60, 20)}
     extents = (({"id": number, "name": name}, shapely.box(*box)) for (number, name), box in tiles.items())
     files["/jrc/tile_extents.geojson"] = geojson(*extents)
-    for years in (100, 500):
-        files[f"/jrc/RP{years}/ID71_N20_W80_RP{years}_depth.tif"] = geotiff(depth, -73.03, 18.43, 0.001, -9999)
+    depth = np.full((40, 60), -9999.0)
+    depth[:, :20] = 1
+    jrc_tile(mock, depth)
 
     # The tile east of 73 degrees is open sea, and so does not exist.
     tile = "Copernicus_DSM_COG_10_N18_00_W074_00_DEM"
     files[f"/copernicus/{tile}/{tile}.tif"] = geotiff(
-        np.tile(np.arange(200, 0, -1), (200, 1)), -74.0025, 19.0025, 0.005
+        np.tile(np.arange(200, 0, -1), (200, 1)).clip(2) - 2, -74.0025, 19.0025, 0.005
     )
     cover = geotiff(np.full((300, 300), 40), -75, 21, 0.01, 0, "uint8")
     files["/worldcover/v200/2021/map/ESA_WorldCover_10m_2021_v200_N18W075_Map.tif"] = cover
@@ -174,8 +208,17 @@ def _overpass(request):
     return 200, {}, json.dumps({"elements": elements}).encode()
 
 
+def as_fema(answer):
+    """FEMA's host refuses agents that it does not know."""
+    known = ("python-requests/", "curl/", "Java/")
+    return lambda request: answer(request) if request.headers["User-Agent"].startswith(known) else (403, {}, b"")
+
+
 def openfema_pages(rows):
-    """Pages as FEMA does: in no stable order unless one is asked for, and with a count of 0 unless one is asked for."""
+    """Pages as FEMA does: in no stable order unless one is asked for, and with a count of 0 unless one is asked for.
+
+    Column names are case-sensitive.
+    """
 
     def page(request):
         query = request.query
@@ -183,6 +226,10 @@ def openfema_pages(rows):
         skip, top = int(query.get("$skip", 0)), min(int(query.get("$top", 1000)), 10_000)
         chosen.sort(key=lambda row: row["id"], reverse=query.get("$orderby") != "id" and skip > 0)
         count = len(chosen) if query.get("$count") == "true" else 0
-        return 200, {}, json.dumps({"metadata": {"count": count}, REGISTRATIONS: chosen[skip : skip + top]}).encode()
+        names = query["$select"].split(",") if "$select" in query else list(rows[0])
+        if not set(names) <= set(rows[0]):
+            return 400, {}, b'{"error": "unknown field"}'
+        sent = [{name: row[name] for name in names} for row in chosen[skip : skip + top]]
+        return 200, {}, json.dumps({"metadata": {"count": count}, REGISTRATIONS: sent}).encode()
 
-    return page
+    return as_fema(page)

@@ -1,6 +1,8 @@
+import os
 import re
 import shutil
 from datetime import date, timedelta
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -10,7 +12,7 @@ from highground.assets import ROOT
 from highground.cli.main import main
 from highground.models.listed import load_study
 from highground.study.downloads import requests_in
-from mock_sources import DISTRICT, REGISTRATIONS, MockSources, geojson, openfema_pages, stock
+from mock_sources import DISTRICT, REGISTRATIONS, WEB_PAGE, MockSources, geojson, openfema_pages, stock
 from support import highground, ready_made, result, save_study, write_vector
 
 
@@ -80,7 +82,7 @@ def test_the_bundled_nippes_study_and_every_commented_line_pass_the_check(tmp_pa
     assert "10 of the layers could not be read yet" in capsys.readouterr().out and not mock.log
     assert main(["check", str(ROOT / "config" / "nippes.yaml"), "--download"]) == 0
     printed = capsys.readouterr().out
-    assert "8,000 people in the region" in printed and printed.endswith("No problem found.\n")
+    assert "8,000 people in the region" in printed and printed.endswith("above may change the decision.\n")
 
     main(["new", "HTI", "Nippes"])
     text = (tmp_path / "nippes.yaml").read_text(encoding="utf-8")
@@ -94,7 +96,7 @@ def test_the_bundled_nippes_study_and_every_commented_line_pass_the_check(tmp_pa
 def test_the_bundled_louisiana_study_reads_what_it_downloads(tmp_path, mock, capsys):
     text = (ROOT / "config" / "louisiana.yaml").read_text(encoding="utf-8")
     paged = re.search(r"openfema:[\d/]+", text)[0]
-    usual = {"fips": "22001", "damagedStateAbbreviation": "LA", "county": "Made-up (Parish)"}
+    usual = {"fips": "22001", "damagedStateAbbreviation": "LA", "county": "Made-up (Parish)", "destroyed": True}
     rows = [
         usual | {"id": f"{number}-{n}", "disasterNumber": int(number), "currentLocation": place}
         for number in re.findall(r"\d+", paged)
@@ -115,6 +117,36 @@ def test_the_bundled_louisiana_study_reads_what_it_downloads(tmp_path, mock, cap
         (tmp_path / "study.yaml").write_text(text.replace("openfema:bulk", route), encoding="utf-8")
         assert main(["check", "study.yaml", "--download"]) == 0
         assert "households in need: Katrina 2, Rita 2" in capsys.readouterr().out
+    text = text.replace("openfema:bulk", f"{paged}, where: {{destroyed: true}}")
+    (tmp_path / "study.yaml").write_text(text, encoding="utf-8")
+    assert main(["check", "study.yaml", "--sources"]) == main(["check", "study.yaml", "--download"]) == 0
+    assert "households in need: Katrina 4, Rita 4" in capsys.readouterr().out
+
+
+def test_sources_are_asked_for_headers_only(tmp_path, mock, capsys):
+    stock(mock, tmp_path, "260101")
+    study = (ROOT / "config" / "nippes.yaml").read_text(encoding="utf-8")
+    (tmp_path / "study.yaml").write_text(study.replace("geofabrik:HTI/2026-01-01, where", "overpass:amenity, where"))
+    assert main(["check", "study.yaml", "--sources"]) == 0
+    assert "Every source answers" in capsys.readouterr().out
+    assert not mock.asked() and not list(Path(os.environ["HIGHGROUND_CACHE"]).iterdir())
+
+    # With the catalogues in the cache, the files behind them are asked for, although they are in the cache too.
+    main(["check", "study.yaml", "--download"])
+    mock.log.clear()
+    del mock.files["/jrc/RP100/ID71_N20_W80_RP100_depth.tif"]
+    mock.files["/worldclim/tiles/iso/HTI_wc2.1_30s_prec.tif"] = lambda _: (302, {"Location": "/home"}, b"")
+    mock.files["/home"] = lambda _: (200, {"Content-Type": "text/html"}, WEB_PAGE)
+    mock.files["/overpass/status"] = lambda _: (503, {}, b"")
+    assert main(["check", "study.yaml", "--sources"]) == 1
+    printed = capsys.readouterr().out
+    assert sorted(re.findall(r"FAILS (\S+)", printed)) == ["jrc:RP100", "overpass:amenity", "worldclim:HTI"]
+    assert "RP100_depth.tif: the server answered 404" in printed and "260101.osm.pbf: answers (0." in printed
+    assert not mock.asked()
+
+    mock.stop()
+    assert main(["check", "study.yaml", "--sources"]) == 1
+    assert "ok " not in (printed := capsys.readouterr().out) and "the server cannot be reached" in printed
 
 
 def test_overpass_gives_the_same_roads_and_sites_as_an_extract(tmp_path, mock, capsys):

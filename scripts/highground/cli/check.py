@@ -6,16 +6,26 @@ import tempfile
 from pathlib import Path
 
 from highground.assets import EXAMPLE_STUDY
+from highground.errors import Caution
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", metavar="STUDY.yaml", type=Path, nargs="?", default=EXAMPLE_STUDY)
-    parser.add_argument("--download", action="store_true", help="fetch what is not in the cache yet, and check it too")
+    network = parser.add_mutually_exclusive_group()
+    network.add_argument("--download", action="store_true", help="fetch what is not in the cache yet, and check it too")
+    network.add_argument(
+        "--sources", action="store_true", help="only ask each source for headers, and say which answer"
+    )
     parser.add_argument("--out", metavar="DIR", type=Path, default="results", help="where generated inputs are")
 
 
 def execute(arguments: argparse.Namespace) -> int:
     # Imported here so that the other commands start quickly.
+    if arguments.sources:
+        from highground.cli.check_sources import check_sources
+
+        return check_sources(arguments.study, arguments.out.resolve())
+
     from highground.cli.survey import check_study
     from highground.study.downloads import requests_in
 
@@ -35,13 +45,28 @@ def execute(arguments: argparse.Namespace) -> int:
         elif problems and not lines:
             lines.append("not read, because of a problem below")
         print(f"{key}: {_short(layer.path)}", *(f"    {line}" for line in lines), sep="\n")
-    for title, items in (("Notices", found.notices), (f"{len(problems)} problem{'s' * (len(problems) > 1)}", problems)):
+    cautions = [notice for notice in found.notices if isinstance(notice, Caution)]
+    notices = [notice for notice in found.notices if notice not in cautions]
+    for title, items in (("Notices", notices), ("Cautions", cautions), (_counted(problems, "problem"), problems)):
         if items:
             print(f"\n{title}:", *(f"  - {item}" for item in items), sep="\n")
     if not problems:
-        unread = f", but {len(found.waiting)} of the layers could not be read yet" if found.waiting else ""
-        print(f"\nNo problem found{unread}.")
+        print(f"\n{_verdict(cautions, len(found.waiting))}")
     return 1 if problems else 0
+
+
+def _verdict(cautions: list[Caution], waiting: int) -> str:
+    reservations = [f"{waiting} of the layers could not be read yet"] if waiting else []
+    if any(caution.startswith("This map shows no flooding here") for caution in cautions):
+        reservations.append("the flood map shows no flooding here, which does not mean that the place is safe")
+    elif cautions:
+        reservations.append(f"the {_counted(cautions, 'caution').removeprefix('1 ')} above may change the decision")
+    start = "Nothing found stops a run" if cautions else "No problem found"
+    return f"{start}, but {', and '.join(reservations)}." if reservations else f"{start}."
+
+
+def _counted(items: list, noun: str) -> str:
+    return f"{len(items)} {noun}{'s' * (len(items) > 1)}"
 
 
 def _short(path: str) -> str:

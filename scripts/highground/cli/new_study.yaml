@@ -13,13 +13,14 @@ $levels
   population: {path: worldpop:$country/$population_year, unit: people}
 
   # The first map is planned against. The JRC's show large rivers only, at 90 m: no rain, sea or small basins.
+  # Their lakes and rivers are taken out, and their doubtful depths count as not modelled.
   # Where you have a local model, use it: {path: 'Plan 01/Depth (Max).vrt', unit: m, outline: model_area.shp}
   floods:
     river_100_years: {path: jrc:RP100, unit: m}
     # river_500_years: {path: jrc:RP500, unit: m}
 
-  # OpenStreetMap as of that date. In a large country, name a smaller extract, such as
-  # geofabrik:north-america/us/louisiana, or use overpass:highway for roads and overpass:amenity for sites.
+  # OpenStreetMap as of that date, from the smallest extract that covers the boundary. For a small island that may be
+  # a continent's: overpass:highway for roads and overpass:amenity for sites fetch far less.
   roads: {path: geofabrik:$country/$year-01-01}
   # Where a shelter could be built. A CSV or Excel list with longitude and latitude will do too.
   candidates: {path: geofabrik:$country/$year-01-01, where: {amenity: [school]}}

@@ -1,5 +1,6 @@
 """The `downloads` section, and the study with its downloads as local files."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -38,8 +39,19 @@ class Downloads(Section):
 
 def requests_in(value: Any) -> list[Request]:
     """What a study or section downloads. Those that are cut to the boundary come last, since it may be one too."""
-    found = {layer.path: request for layer in layers_in(value).values() if (request := parse_request(layer.path))}
-    return sorted(found.values(), key=lambda request: request.regional)
+    layers, found = layers_in(value), []
+    for path in dict.fromkeys(layer.path for layer in layers.values()):
+        if not (request := parse_request(path)):
+            continue
+        keys = [key for key, layer in layers.items() if layer.path == path]
+        if request.source == "openfema":
+            request = replace(request, columns=tuple(sorted({name for key in keys for name in layers[key].where})))
+        # A smaller extract than the country's will do unless a model's own places, which may lie anywhere, need it.
+        if request.source == "geofabrik" and "country" in request.words and "region.boundary" in layers:
+            within = all(key.startswith("region.") and key != "region.boundary" for key in keys)
+            request = replace(request, regional=within)
+        found.append(request)
+    return sorted(found, key=lambda request: request.regional)
 
 
 def with_local_paths(value: T, resources: Path) -> T:

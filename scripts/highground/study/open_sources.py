@@ -4,6 +4,7 @@ import hashlib
 import re
 from dataclasses import dataclass
 from pathlib import PurePosixPath
+from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from highground.errors import suggestion
@@ -52,7 +53,7 @@ SOURCES = {
     "jrc": Source(
         "https://jeodpp.jrc.ec.europa.eu/ftp/jrc-opendata/CEMS-GLOFAS/flood_hazard",
         "CC BY 4.0, European Commission Joint Research Centre",
-        r"RP(?P<years>10|20|50|75|100|200|500)",
+        r"RP(?P<years>10|20|50|75|100|200|500)(?:/(?P<mask>permanent_water|spurious_depths))?",
         ("RP100",),
         ".tif",
         regional=True,
@@ -108,15 +109,16 @@ URL = "url"
 
 @dataclass(frozen=True)
 class Request:
-    """A path that is to be downloaded."""
+    """A path that is to be downloaded. What a `regional` one gives depends on the study's boundary.
+
+    `columns` are those by which the study picks rows, for a source that sends only the columns that are asked for.
+    """
 
     text: str
     source: str
     words: dict[str, str]
-
-    @property
-    def regional(self) -> bool:
-        return self.source != URL and SOURCES[self.source].regional
+    regional: bool = False
+    columns: tuple[str, ...] = ()
 
     @property
     def stage(self) -> str:
@@ -155,4 +157,14 @@ def parse_request(path: str) -> Request | None:
         raise ValueError(f"'{name}' is no source to download from. {suggestion(name, SOURCES)}")
     if not (match := re.fullmatch(SOURCES[name].words, words)):
         raise ValueError(f"write it like {' or '.join(f'{name}:{each}' for each in SOURCES[name].examples)}")
-    return Request(path, name, {key: value for key, value in match.groupdict().items() if value})
+    given = {key: value for key, value in match.groupdict().items() if value}
+    return Request(path, name, given, SOURCES[name].regional)
+
+
+def with_published_masks(flood: Any) -> Any:
+    """A flood as the study gives it, with its publisher's masks for the options that it does not set."""
+    path = flood.get("path") if isinstance(flood, dict) else None
+    if not (isinstance(path, str) and (jrc := re.fullmatch(rf"jrc:{SOURCES['jrc'].words}", path.strip()))):
+        return flood
+    stem = f"jrc:RP{jrc['years']}"
+    return {"permanent_water": f"{stem}/permanent_water", "not_modelled": f"{stem}/spurious_depths"} | flood

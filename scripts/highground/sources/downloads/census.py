@@ -13,7 +13,6 @@ from highground.storage.files import replacing
 
 KEY_VARIABLE = "CENSUS_API_KEY"
 _CENTRES = {"counties": "county/{}CO", "tracts": "tract/{}TR", "block_groups": "blkgrp/{}BG"}
-_YEAR = "2022"
 _TRACT = "1400000US"
 
 
@@ -26,7 +25,7 @@ def census(order: Order) -> None:
         url = f"{base}/geo/docs/reference/cenpop2020/{name}.txt"
         order.link(order.cache.fetch(url, verify=lambda file: _require_column(file, "STATEFP")))
     else:
-        year = order.words.get("year", _YEAR)
+        year = _year(order)
         url = f"{base}/programs-surveys/acs/summary_file/{year}/table-based-SF/data/5YRData/acsdt5y{year}-b11001.dat"
         file = order.cache.fetch(url, verify=lambda file: _require_column(file, "GEO_ID"))
         wanted = ("GEO_ID", "B11001_E001", "B11001_001E")
@@ -38,7 +37,7 @@ def census(order: Order) -> None:
 
 
 def census_api(order: Order) -> None:
-    year, state = order.words.get("year", _YEAR), order.words["state"]
+    year, state = _year(order), order.words["state"]
     url = f"{order.cache.base}/{year}/acs/acs5?get=B11001_001E&for=tract:*&in=state:{state}"
 
     def make(file: Path) -> None:
@@ -50,6 +49,11 @@ def census_api(order: Order) -> None:
     header, *rows = json.loads(order.cache.keep(url, "households.json", make).read_bytes())
     table = pd.DataFrame(rows, columns=header, dtype="str")
     _write_households(order, table.state + table.county + table.tract, table.B11001_001E)
+
+
+def _year(order: Order) -> str:
+    """From 2022 Connecticut's tracts are coded by planning region, and match none of the centres of 2020."""
+    return order.words.get("year", "2021" if order.words["state"] == "09" else "2022")
 
 
 def _require_column(file: Path, name: str) -> None:

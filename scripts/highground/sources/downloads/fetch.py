@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from highground.sources.downloads import census, countries, openfema, overpass, plain_urls, tiles
+from highground.sources.downloads import census, countries, geofabrik, openfema, overpass, plain_urls, tiles
 from highground.sources.downloads.cache import Cache
-from highground.sources.downloads.order import Order
+from highground.sources.downloads.order import Extent, Order
 from highground.study.open_sources import URL, Request
 
 _FETCHERS: dict[str, Callable[[Order], None]] = {
@@ -14,7 +13,7 @@ _FETCHERS: dict[str, Callable[[Order], None]] = {
     "geoboundaries": countries.geoboundaries,
     "worldpop": countries.worldpop,
     "worldclim": countries.worldclim,
-    "geofabrik": countries.geofabrik,
+    "geofabrik": geofabrik.geofabrik,
     "overpass": overpass.overpass,
     "jrc": tiles.jrc,
     "copernicus": tiles.copernicus,
@@ -25,6 +24,6 @@ _FETCHERS: dict[str, Callable[[Order], None]] = {
 }
 
 
-def fulfil(request: Request, cache: Cache, resources: Path, area: Any, notice: Callable[[str], None]) -> Path:
+def fulfil(request: Request, cache: Cache, resources: Path, area: Extent | None, notice: Callable[[str], None]) -> Path:
     _FETCHERS[request.source](Order(request, cache, resources / request.file, area, notice))
     return resources / request.file

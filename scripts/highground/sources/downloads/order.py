@@ -1,6 +1,7 @@
 """What a source's function is given."""
 
 import json
+import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import iso3166
+import shapely
 
 from highground.errors import InputError, suggestion
 from highground.sources.downloads.cache import Cache
@@ -17,14 +19,27 @@ from highground.study.open_sources import Request
 
 
 @dataclass(frozen=True)
+class Extent:
+    """The region in degrees: its boundary, and that with the margin which roads and cells need."""
+
+    boundary: shapely.Geometry
+    with_margin: shapely.Geometry
+
+
+@dataclass(frozen=True)
 class Order:
-    """The file for `request` is to be put at `target`. `area` is for regional sources: a polygon in degrees."""
+    """The file for `request` is to be put at `target`. `extent` is for regional requests."""
 
     request: Request
     cache: Cache
     target: Path
-    area: Any
+    extent: Extent | None
     notice: Callable[[str], None]
+
+    @property
+    def area(self) -> shapely.Geometry:
+        assert self.extent is not None
+        return self.extent.with_margin
 
     @property
     def words(self) -> dict[str, str]:
@@ -37,12 +52,15 @@ class Order:
     def link(self, file: Path, name: str = "") -> None:
         """Puts a cached file at the target, or under `name` beside it."""
         with replacing(self.target.parent / (name or self.target.name)) as partial:
-            partial.symlink_to(file)
+            try:
+                partial.symlink_to(file)
+            except OSError:  # a disk with no links, such as a Windows share
+                shutil.copyfile(file, partial)
 
     @contextmanager
     def index(self, url: str, name: str = "") -> Iterator[Any]:
         """A source's catalogue, as JSON. Failing to find one's way in it is reported as a change of the source."""
-        file = self.cache.fetch(url, name)
+        file = self.cache.catalogue(url, name)
         try:
             yield json.loads(file.read_bytes())
         except (KeyError, TypeError, IndexError, AttributeError) as error:

@@ -1,20 +1,23 @@
-"""OpenStreetMap features from Overpass, through osmnx. They are kept as PBF, so one reader serves both routes."""
+"""OpenStreetMap features from Overpass. They are kept as PBF, so one reader serves both routes."""
 
 import hashlib
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import math
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import osmium
-import requests
+import shapely
 
 from highground.errors import InputError
 from highground.sources.downloads.order import Order
-from highground.sources.downloads.transfer import LOCAL_ROUTE, PassingFault, require_success, retrying
+from highground.sources.downloads.transfer import LOCAL_ROUTE, PassingFault
 
 _KINDS = ("node", "way", "relation")
+# About 50 km. The service gives up on a query that is much wider.
+_WIDEST_DEGREES = 0.45
 
 
 def overpass(order: Order) -> None:
@@ -22,20 +25,21 @@ def overpass(order: Order) -> None:
     url = f"{order.cache.base}/interpreter"
 
     def make(file: Path) -> None:
-        import osmnx
+        elements: list[dict[str, Any]] = []
 
-        answers = file.with_name("answers")
-
-        def ask() -> None:
-            with suppress(osmnx._errors.CacheOnlyInterruptError):
-                osmnx.features_from_polygon(hull, {key: True})
+        def is_finished(saved: Path) -> None:
+            answer = json.loads(saved.read_bytes())
+            saved.unlink()
+            if "remark" in answer or "elements" not in answer:
+                remark = answer.get("remark") if isinstance(answer, dict) else None
+                raise PassingFault(f"Overpass did not finish ({remark}); geofabrik: suits large regions")
+            elements.extend(answer["elements"])
 
         # The service allows one script at a time.
-        with order.cache.alone("overpass"), _settings(osmnx.settings, order, url, answers):
-            retrying(ask, url, order.cache.settings)
-        elements = [each for answer in answers.glob("*.json") for each in json.loads(answer.read_bytes())["elements"]]
-        for answer in answers.iterdir():
-            answer.unlink()
+        with order.cache.alone("overpass"):
+            for piece in _pieces(hull, order.area):
+                script = _script(key, piece, order.cache.settings.timeout_s)
+                order.cache.save(url, file.with_name("answer.json"), is_finished, form={"data": script})
         if not elements:
             raise InputError(order.request.text, "", f"OpenStreetMap has no '{key}' in the region", LOCAL_ROUTE)
         _write(elements, file)
@@ -44,39 +48,21 @@ def overpass(order: Order) -> None:
     order.link(order.cache.keep(f"{url}#{key}-{area}", f"{key}.osm.pbf", make))
 
 
-@contextmanager
-def _settings(settings: Any, order: Order, url: str, answers: Path) -> Iterator[None]:
-    """Left alone, osmnx retries a 429 for ever, takes a cut-off answer as whole, and may ask Google for addresses."""
+def _pieces(hull: shapely.Polygon, area: shapely.Geometry) -> list[shapely.Polygon]:
+    west, south, east, north = hull.bounds
+    across, up = (
+        pairwise(np.linspace(low, high, math.ceil((high - low) / _WIDEST_DEGREES) + 1))
+        for low, high in ((west, east), (south, north))
+    )
+    pieces = (hull & shapely.box(left, bottom, right, top) for (left, right), (bottom, top) in product(across, up))
+    return [piece for piece in pieces if piece.area and piece.intersects(area)]
 
-    def check(response: requests.Response, **_: Any) -> None:
-        if response.is_redirect:
-            return
-        require_success(response, url)
-        try:
-            answer = response.json()
-        except ValueError:
-            raise PassingFault("the answer is not Overpass's JSON") from None
-        if "remark" in answer or "elements" not in answer:
-            raise PassingFault(f"Overpass did not finish ({answer.get('remark')}); geofabrik: suits large regions")
 
-    ours = {
-        "overpass_url": order.cache.base,
-        "overpass_rate_limit": False,
-        "http_user_agent": order.cache.user_agent,
-        "http_referer": order.cache.user_agent,
-        "doh_url_template": None,
-        "use_cache": True,
-        "cache_only_mode": True,
-        "cache_folder": answers,
-        "requests_timeout": max(round(order.cache.settings.timeout_s), 1),
-        "requests_kwargs": {"hooks": {"response": check}},
-    }
-    before = {name: getattr(settings, name) for name in ours}
-    vars(settings).update(ours)
-    try:
-        yield
-    finally:
-        vars(settings).update(before)
+def _script(key: str, piece: shapely.Polygon, timeout_s: float) -> str:
+    """Everything with the key in the polygon, with the nodes and ways that it is made of."""
+    corners = " ".join(f"{lat:.6f} {lon:.6f}" for lon, lat in piece.exterior.coords)
+    parts = "".join(f"({kind}['{key}'](poly:'{corners}');(._;>;););" for kind in _KINDS)
+    return f"[out:json][timeout:{max(round(timeout_s), 1)}];({parts});out;"
 
 
 def _write(elements: list[dict[str, Any]], file: Path) -> None:

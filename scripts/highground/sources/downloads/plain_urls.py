@@ -24,7 +24,7 @@ def plain_url(order: Order) -> None:
     needed, possible = _SIDES.get(suffix, ((), ()))
     for side in (*needed, *possible):
         beside = parts._replace(path=stem + side).geturl()
-        for found in [cache.fetch(beside)] if side in needed else cache.fetch_any([beside, url])[:-1]:
+        if found := cache.fetch(beside) if side in needed else cache.fetch_any([beside, url]).get(beside):
             order.link(found, order.target.with_suffix(side.lower()).name)
     if suffix == ".vrt":
         for name in tile_names(file):

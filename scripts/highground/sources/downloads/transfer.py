@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -17,6 +18,7 @@ from highground.limits import UNPACKED_BYTES
 from highground.study.downloads import Downloads
 
 T = TypeVar("T")
+Query = Mapping[str, str] | str | None
 _log = logging.getLogger(__name__)
 
 USER_AGENT = "Highground (flood shelter and evacuation planning)"
@@ -54,7 +56,7 @@ def retrying(attempt: Callable[[], T], url: str, settings: Downloads) -> T:
             fault = passing
         except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
             # The libraries' own text holds the whole query, and so any key in it.
-            fault = PassingFault(_in_words(error))
+            fault = PassingFault(in_words(error))
             if not isinstance(error, _PASSING_ERRORS) or isinstance(error, requests.exceptions.SSLError):
                 break
         if number == settings.attempts or fault.wait_s > _LONGEST_WAIT_S:
@@ -67,7 +69,7 @@ def retrying(attempt: Callable[[], T], url: str, settings: Downloads) -> T:
     raise InputError(url, "", problem, f"Run the same command later; what is whole is kept. {LOCAL_ROUTE}")
 
 
-def _in_words(error: Exception) -> str:
+def in_words(error: Exception) -> str:
     for kind, words in (
         (requests.exceptions.SSLError, "the server's certificate is not trusted (see REQUESTS_CA_BUNDLE)"),
         (requests.exceptions.ProxyError, "the proxy cannot be reached (see HTTPS_PROXY)"),
@@ -104,16 +106,38 @@ def _asked_wait_s(response: requests.Response) -> float:
     return _WAIT_AFTER_429_S if response.status_code == 429 else 0
 
 
+def headers_of(url: str, timeout_s: float, user_agent: str, query: Query = None) -> requests.Response:
+    """The server's answer, of which the body is not read."""
+    headers = {"User-Agent": user_agent, "Accept-Encoding": "identity"}
+    ask = partial(requests.request, url=url, params=query, headers=headers, stream=True, timeout=timeout_s)
+    with ask("HEAD") as response:
+        # Some servers know no HEAD, and signed links are valid for GET only.
+        if response.status_code not in (400, 403, 405, 501):
+            return response
+    with ask("GET") as response:
+        return response
+
+
+def size_in_words(response: requests.Response) -> str:
+    """Empty if the server does not say."""
+    length = response.headers.get("Content-Length", "")
+    if not (response.ok and length.isdecimal() and int(length)):
+        return ""
+    unit, size = next(((unit, size) for unit, size in (("GB", 1e9), ("MB", 1e6)) if int(length) >= size), ("kB", 1e3))
+    return f"{int(length) / size:,.1f} {unit}"
+
+
 def save(
     url: str,
     path: Path,
     verify: Callable[[Path], None],
     settings: Downloads,
     user_agent: str,
-    query: Mapping[str, str] | str | None = None,
+    query: Query = None,
+    form: Mapping[str, str] | None = None,
 ) -> None:
-    """Writes the answer to `path`. `query` is sent, but never logged."""
-    version = None
+    """Writes the answer to `path`. `query` is sent, but never logged. A `form` is posted."""
+    version, ask = None, partial(requests.request, "POST" if form else "GET", url, params=query, data=form)
 
     def attempt() -> None:
         nonlocal version
@@ -121,7 +145,7 @@ def save(
         have = path.stat().st_size if version and path.exists() else 0
         if have:
             headers |= {"Range": f"bytes={have}-", "If-Range": str(version), "Accept-Encoding": "identity"}
-        with requests.get(url, query, headers=headers, stream=True, timeout=settings.timeout_s) as response:
+        with ask(headers=headers, stream=True, timeout=settings.timeout_s) as response:
             ranged = response.headers.get("Content-Range", "")
             if response.status_code in (206, 416) and not ranged.startswith(f"bytes {have}-"):
                 version = None
