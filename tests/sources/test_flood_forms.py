@@ -58,16 +58,21 @@ def write_bytes(path, bands, colours=None, **profile):
     return path
 
 
-def write_netcdf(path, times=(0, 1, 3), unit="hours since 2020-01-01", order=("y", "x"), **variables):
-    """The rows of STEPS twice, since one row has no spacing."""
+def write_netcdf(
+    path, times=(0, 1, 3), unit="hours since 2020-01-01", order="yx", described=True, north=1, **variables
+):
+    """Each variable's one row is the southern, and `north` times it the northern."""
     with netcdf_file(path, "w") as file:
         for name, values in {"x": X0 + 25 + 50 * np.arange(4), "y": [Y0 + 25, Y0 + 75], "time": times}.items():
             file.createDimension(name, len(values))
             axis = file.createVariable(name, "d", (name,))
-            axis[:], axis.units = values, unit if name == "time" else "m"
-            axis.standard_name = name if name == "time" else f"projection_{name}_coordinate"
+            axis[:] = values
+            if name == "time":
+                axis.units = unit
+            elif described:
+                axis.units, axis.standard_name = "m", f"projection_{name}_coordinate"
         for name, values in variables.items():
-            values = np.repeat(values, 2, axis=-2)
+            values = np.concatenate([values, values * north], axis=-2)
             variable = file.createVariable(name, "f", ("time", *order)[-values.ndim :])
             variable[:] = values if order[0] == "y" else np.swapaxes(values, -1, -2)
     return path
@@ -216,12 +221,18 @@ def test_netcdf_variables_and_time_steps(tmp_path):
     assert whole(flood(tmp_path / "f.zip", crs=CRS, layer="depth"), 0.3)[0].tolist() == [INF, -INF, 0, INF]
 
 
-def test_netcdf_files_of_successive_days_and_one_stored_by_column(tmp_path):
+def test_netcdf_files_of_successive_days(tmp_path):
     write_netcdf(tmp_path / "day1.nc", depth=STEPS * 0)
     write_netcdf(tmp_path / "day2.nc", unit="hours since 2020-01-02", depth=STEPS)
     assert whole(flood(tmp_path / "day*.nc", crs=CRS), 0.3)[0].tolist() == [INF, 180, 1440, INF]
-    turned = write_netcdf(tmp_path / "turned.nc", order=("x", "y"), depth=STEPS)
-    assert_cells(flood(turned, crs=CRS), [2, 0.9], [0.5, 1])
+
+
+@pytest.mark.parametrize("order", ["yx", "xy"])
+@pytest.mark.parametrize("described", [True, False])
+def test_netcdf_axes_in_either_order_and_with_no_attributes(tmp_path, order, described):
+    layer = flood(write_netcdf(tmp_path / "f.nc", order=order, described=described, north=2, depth=STEPS), crs=CRS)
+    spots = shapely.buffer(shapely.points([(X0 + 75, Y0 + 25), (X0 + 125, Y0 + 75)]), 10)
+    assert flood_statistics(layer, spots, CRS, 50)[0] == pytest.approx([2, 3])
 
 
 def test_thin_water_is_dry_however_it_got_there(tmp_path):

@@ -90,6 +90,8 @@ def flood_statistics(
     with Raster(layer) as raster:
         for block, depth_m in depth_blocks(raster, layer, shapes, crs, max_depth_m):
             watch(raster, block)
+            if not depth_m.any():
+                continue
             volume, wet = block.sums(depth_m, depth_m > 0)
             share = wet / shapely.area(block.shapes)
             flooded = share > _ROUNDING

@@ -63,7 +63,7 @@ def blocks(raster: Raster, shapes: np.ndarray, crs: Any) -> Iterator[Block]:
     for this in np.unique(tile):
         zones = placed[tile == this]
         if window := raster.window_around(*bounds[zones, :2].min(axis=0), *bounds[zones, 2:].max(axis=0)):
-            remedy = "Lower region.cell_size_m, or give a coarser raster."
+            remedy = "Lower region.cell_size_m, or give a coarser raster. For flood polygons, raise `pixel_m`."
             WINDOW_PIXELS.require(window.width * window.height, raster.layer.path, "", remedy)
             yield Block(zones, pixels[zones], window, raster.read(window))
 

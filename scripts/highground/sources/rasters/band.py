@@ -117,7 +117,7 @@ class Band(Source):
         opens = self._file is None
         try:
             if opens:
-                with warnings.catch_warnings(action="ignore"):
+                with warnings.catch_warnings(action="ignore"), rasterio.Env(**netcdf.PLAIN_AXES):
                     self._file = rasterio.open(self._name)
             yield self._file
         except RasterioError as error:

@@ -16,6 +16,8 @@ from highground.errors import InputError, listing, suggestion
 from highground.geometry.longitudes import span, wrapped
 from highground.geometry.transforms import WGS84
 
+# Without this, GDAL takes no x and y that lack the attributes of the CF conventions.
+PLAIN_AXES = {"GDAL_NETCDF_IGNORE_XY_AXIS_NAME_CHECKS": "YES"}
 _MINUTES = {"s|secs?|seconds?": 1 / 60, "mins?|minutes?": 1, "h|hrs?|hours?": 60, "d|days?": 1440}
 _LEVEL = r"surface_(height|altitude|elevation)(?!_above_(ground|sea_floor|bed))|water[ _]?level|water surface elev"
 # A cell's stated centre may be this share of a cell away from the even grid that stands for it.
@@ -83,6 +85,8 @@ def stated_crs(tags: Mapping[str, str]) -> str | None:
 
 def even_grid(file: Any, path: str) -> tuple[Affine, str | None]:
     """The variable's grid, and the coordinate system that its axes imply."""
+    if re.search(r"(?i)[{,](x|y|lon|lat|longitude|latitude)[,}]", file.tags().get("NETCDF_DIM_EXTRA", "")):
+        raise InputError(path, "", "x and y are not its last two dimensions", "Save it in the order (time, y, x).")
     if file.transform.is_identity:
         return _grid_of_centres(file, path)
     in_degrees = any(
@@ -94,7 +98,8 @@ def even_grid(file: Any, path: str) -> tuple[Affine, str | None]:
 def stored_by_column(file: Any) -> bool:
     """Whether the variable's dimensions are (x, y), which GDAL takes for (y, x)."""
     eastward = ("projection_x_coordinate", "longitude", "degrees_east", "X")
-    for name in {key.partition("#")[0] for key, value in file.tags().items() if "#" in key and value in eastward}:
+    named = [key.partition("#")[0] for key, value in file.tags().items() if "#" in key and value in eastward]
+    for name in named[:1] or ("x", "lon", "longitude"):
         with (
             warnings.catch_warnings(action="ignore"),
             suppress(RasterioError),
