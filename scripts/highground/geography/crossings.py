@@ -30,8 +30,14 @@ class Water:
         points = shapely.points(places[["x", "y"]].to_numpy(dtype=float))
         return shapely.get_coordinates(self.raster.to_pixels(points, self.crs))
 
-    def cross(self, start: np.ndarray, end: np.ndarray, limit_m: float = np.inf) -> tuple[np.ndarray, np.ndarray]:
-        """Mean hours per metre, infinite past the limit, and the deepest water met, between pixel positions."""
+    def cross(
+        self, start: np.ndarray, end: np.ndarray, limit_m: float = np.inf, risen: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Mean hours per metre, infinite past the limit, and the deepest water met, between pixel positions.
+
+        `risen` is, for each segment, the share of the map's depth that the water has reached.
+        """
+        risen = np.ones(len(start)) if risen is None else risen
         speeds = 1000.0 * self.walking.dry_speed_kmh, 1000.0 * self.walking.slowing_kmh_per_m
         pace, deepest_m = np.full(len(start), 1 / speeds[0]), np.zeros(len(start))
         tiles = np.floor(start / _TILE_PIXELS) @ np.array([1, 2**24])
@@ -42,13 +48,20 @@ class Water:
                 depth_m = np.fmax(self.raster.read(window), 0) * METRES[self.layer.unit]
                 if depth_m.any():
                     origin = np.array([window.col_off, window.row_off])
-                    pace[rows], deepest_m[rows] = _cross(depth_m, here - origin, there - origin, *speeds, limit_m)
+                    segments = here - origin, there - origin, risen[rows]
+                    pace[rows], deepest_m[rows] = _cross(depth_m, *segments, *speeds, limit_m)
         return pace, deepest_m
 
 
 @numba.njit(cache=True, error_model="numpy")
 def _cross(
-    depth_m: np.ndarray, start: np.ndarray, end: np.ndarray, dry_speed: float, slowing: float, limit_m: float
+    depth_m: np.ndarray,
+    start: np.ndarray,
+    end: np.ndarray,
+    risen: np.ndarray,
+    dry_speed: float,
+    slowing: float,
+    limit_m: float,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Steps from pixel edge to pixel edge, with `done` the share of the segment behind."""
     paces, deepest_m = np.zeros(len(start)), np.zeros(len(start))
@@ -62,7 +75,7 @@ def _cross(
         done, pace, deepest = 0.0, 0.0, 0.0
         while done < 1 and deepest <= limit_m:
             until = min(next_x, next_y, 1.0)
-            depth = depth_m[row, column] if 0 <= row < height and 0 <= column < width else 0.0
+            depth = risen[k] * depth_m[row, column] if 0 <= row < height and 0 <= column < width else 0.0
             if until - done > _TOUCHING:
                 deepest = max(deepest, depth)
                 pace += (until - done) / max(dry_speed - slowing * depth, 0.0)
