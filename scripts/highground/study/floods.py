@@ -1,10 +1,11 @@
 """A flood map and its options."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from highground.study.base import UNIT, Count, Layer, NonNegative, Positive, RasterLayer
+from highground.study.open_sources import with_published_masks
 
 
 class ArrivalLayer(RasterLayer):
@@ -43,6 +44,11 @@ class FloodLayer(RasterLayer):
     )
     velocity: RasterLayer | None = Field(None, description="A raster of the water's peak speed, in m/s.")
     return_period_years: Positive | None = Field(None, description="The mean time between floods at least this bad.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _masks_of_its_source(cls, value: Any) -> Any:
+        return with_published_masks(value)
 
     @model_validator(mode="after")
     def _one_source_of_depth(self) -> Self:
