@@ -28,6 +28,7 @@ if region:
                 "shelters.area_per_person_m2",
                 "shelters.max_road_distance_m",
                 "walking.road_margin_m",
+                "walking.site_connector_m",
                 "risk.vulnerability",
             ],
         )

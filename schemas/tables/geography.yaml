@@ -47,7 +47,7 @@ network:
     nodes: {type: integer, min: 0, about: Number of road nodes}
     arcs: {type: integer, min: 0, about: Number of road arcs}
 road_nodes:
-  about: Every road vertex.
+  about: The roads' junctions, ends and bends, and points at most 100 m apart between them.
   key: [node]
   may_be_empty: true
   export: false
@@ -64,7 +64,8 @@ road_arcs:
     from_node: {type: integer, references: road_nodes.node, about: One end}
     to_node: {type: integer, references: road_nodes.node, about: The other end}
     length_m: {type: number, min: 0, unit: m, about: Length}
-    bridge: {type: boolean, about: The road layer marks it as a bridge}
+    bridge: {type: boolean, about: "A bridge that is dry whatever the flood map says"}
+    name: {type: text, optional: true, about: "The street's name, where the layer has one"}
 node_floods:
   about: Each road node under each flood map.
   key: [flood, node]
@@ -148,7 +149,7 @@ areas:
   export: false
   columns:
     level: &level {type: text, about: The administrative level}
-    area: &area {type: text, about: "The area's name, with its row where names repeat"}
+    area: &area {type: text, about: "The area's name, with the area above it or its row where names repeat"}
     population: {type: number, min: 0, unit: people, about: People in its cells}
     outline: {type: text, about: "Its outline, simplified for drawing, as WKT"}
 cell_areas:

@@ -13,9 +13,10 @@ from highground.geography import paths
 from highground.geography.network import build_network
 from highground.geometry.transforms import WGS84, transform_xy
 from highground.sources import archives
+from highground.sources.osm.access import is_walkable
 from highground.sources.osm.ways import read_ways
 from highground.sources.vectors.read import read_vector
-from highground.sources.vectors.roads import is_walkable, read_roads
+from highground.sources.vectors.roads import read_roads
 from highground.study.base import Layer
 from mock_sources import write_osm
 from support import CRS, DATA, X0, Y0, Pipeline, needs_data, village, write_raster, write_vector
@@ -66,7 +67,7 @@ def test_roads_candidates_and_shelters_from_one_osm_file(tmp_path, name):
     study["region"] |= dict.fromkeys(["roads", "candidates", "existing"], name)
     run = Pipeline(tmp_path, study).run(build_network)
     arcs, sites = run.read("road_arcs"), run.read("sites").set_index("site_id")
-    assert sorted(zip(arcs.length_m.round(), arcs.bridge, strict=True)) == [(100, False), (500, True), (1000, False)]
+    assert sorted(zip(arcs.length_m.round(), arcs.bridge, strict=True)) == [(100, False)] * 11 + [(500, True)]
     assert sites["name"][sites.kind == "candidate"].to_dict() == {"node/9": "École", "way/6": "Site way/6"}
     areas = sites.area_m2[sites.kind == "existing"].to_dict()
     assert areas == pytest.approx({"way/7": 900, "relation/1": 1500, "node/11": 1200}, abs=1)

@@ -2,15 +2,21 @@
 
 import numpy as np
 import pandas as pd
-import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from highground.errors import Caution
 from highground.geography.outline import Outline, read_outline
 from highground.geography.sites import read_candidates, read_existing
+from highground.geometry.junctions import points_of
+from highground.geometry.segments import cut_beside, ends_of, nearest_on
 from highground.sources.vectors.roads import read_segments
 from highground.workflow.job import Frames, Job, present
 
-_SEGMENT_COLUMNS = {"x0": float, "y0": float, "x1": float, "y1": float, "bridge": bool}
+_SEGMENT_COLUMNS = {"x0": float, "y0": float, "x1": float, "y1": float, "bridge": bool, "name": "str"}
+# With less of the roads in one piece, many walks that people really take are missing.
+_MOSTLY_JOINED = 0.8
 
 
 def build_network(job: Job) -> Frames:
@@ -31,7 +37,8 @@ def join_network(job: Job, outline: Outline, kinds: list[pd.DataFrame], segments
         sites.loc[sites.kind == "existing", "site_id"] = "existing-" + sites.site_id
         job.notice("Candidates and existing shelters share ids, so the existing ones' ids start with 'existing-'.")
     if segments is not None:
-        sites["road_distance_m"] = _distance_to(segments, sites)
+        sites["road_distance_m"] = nearest_on(*ends_of(segments), points_of(sites))[2]
+        segments = _reaching(segments, sites, job.study.walking.site_connector_m)
     else:
         segments = pd.DataFrame(columns=list(_SEGMENT_COLUMNS)).astype(_SEGMENT_COLUMNS)
     limit_m = job.study.shelters.max_road_distance_m
@@ -39,6 +46,9 @@ def join_network(job: Job, outline: Outline, kinds: list[pd.DataFrame], segments
     if remote.any():
         job.notice(f"{remote.sum():,} candidate sites are over {limit_m:g} m from a road, and are left out.")
     nodes, arcs = road_graph(segments)
+    if len(km := piece_lengths_km(nodes, arcs)) > 1:
+        text = f"The roads are in {len(km):,} separate pieces. The largest has {km[0] / km.sum():.1%} of their length."
+        job.notice(text if km[0] >= _MOSTLY_JOINED * km.sum() else Caution(f"{text} Check the layer for gaps."))
     return {
         "network": pd.DataFrame({"crs": [outline.crs.to_string()], "nodes": len(nodes), "arcs": len(arcs)}),
         "road_nodes": nodes,
@@ -48,18 +58,34 @@ def join_network(job: Job, outline: Outline, kinds: list[pd.DataFrame], segments
     }
 
 
+def _reaching(segments: pd.DataFrame, sites: pd.DataFrame, reach_m: float) -> pd.DataFrame:
+    """With a node beside each site that has a road within reach, but none of its nodes."""
+    nodes = np.concatenate(ends_of(segments))
+    node_m = KDTree(np.column_stack([nodes.real, nodes.imag])).query(sites[["x", "y"]].to_numpy())[0]
+    between = (sites.road_distance_m <= reach_m) & (node_m > reach_m)
+    return cut_beside(segments, points_of(sites[between])) if between.any() else segments
+
+
 def road_graph(segments: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Every vertex is a node, and lines join where they share one to the millimetre. Nodes run west to east."""
-    ends = np.concatenate([segments.x0 + 1j * segments.y0, segments.x1 + 1j * segments.y1])
-    points, node = np.unique(ends.round(3), return_inverse=True)
-    low, high = np.sort(node.reshape(2, -1), axis=0)
-    arcs = pd.DataFrame({"from_node": low, "to_node": high, "bridge": segments.bridge.to_numpy()})[low != high]
-    arcs = arcs.groupby(["from_node", "to_node"], as_index=False).bridge.max()
+    """The nodes, from west to east, and the arcs. Segments with no node0 and node1 join where their ends are equal."""
+    ends = np.concatenate(ends_of(segments)).round(3)
+    given = np.concatenate([segments.node0, segments.node1]) if "node0" in segments else ends
+    _, first, node = np.unique(given, return_index=True, return_inverse=True)
+    order = np.argsort(ends[first], kind="stable")
+    points, (low, high) = ends[first][order], np.sort(np.argsort(order)[node].reshape(2, -1), axis=0)
+    arcs = segments.filter(["bridge", "name"]).assign(from_node=low, to_node=high)[low != high]
+    arcs = arcs.drop_duplicates(["from_node", "to_node"]).sort_values(["from_node", "to_node"], ignore_index=True)
     arcs["length_m"] = np.abs(points[arcs.from_node] - points[arcs.to_node])
     return pd.DataFrame({"node": np.arange(len(points)), "x": points.real, "y": points.imag}), arcs
 
 
-def _distance_to(segments: pd.DataFrame, sites: pd.DataFrame) -> np.ndarray:
-    lines = shapely.linestrings(segments[["x0", "y0", "x1", "y1"]].to_numpy().reshape(-1, 2, 2))
-    points = shapely.points(sites[["x", "y"]].to_numpy())
-    return shapely.STRtree(lines).query_nearest(points, return_distance=True, all_matches=False)[1]
+def road_pieces(nodes: pd.DataFrame, arcs: pd.DataFrame) -> np.ndarray:
+    """Each node's connected piece of road, numbered from the longest."""
+    joins = coo_array((np.ones(len(arcs)), (arcs.from_node, arcs.to_node)), shape=(len(nodes), len(nodes)))
+    count, piece = connected_components(joins, directed=False)
+    return np.argsort(np.argsort(-np.bincount(piece[arcs.from_node], arcs.length_m, count), kind="stable"))[piece]
+
+
+def piece_lengths_km(nodes: pd.DataFrame, arcs: pd.DataFrame) -> np.ndarray:
+    """From the longest."""
+    return np.bincount(road_pieces(nodes, arcs)[arcs.from_node], arcs.length_m) / 1000

@@ -132,9 +132,10 @@ def _search(
         if (x[node] - site_x) ** 2 + (y[node] - site_y) ** 2 <= far * far and component[node] in reached:
             useful += 1
 
-    settled = [0][:0]
-    worst = np.inf
-    while heap and useful and heap[0][0] < worst:
+    # The cells whose walks may still improve come first in these arrays. `slot` is each one's place among the pairs.
+    cell_x, cell_y, cell_speed, slot = cell_x.copy(), cell_y.copy(), cell_speed.copy(), np.arange(len(best))
+    settled, unsure = [0][:0], len(best)
+    while heap and useful and unsure:
         cost, node = heapq.heappop(heap)
         if cost > label[node]:
             continue
@@ -142,14 +143,20 @@ def _search(
         node_x, node_y, node_speed = x[node], y[node], speed[node]
         if (node_x - site_x) ** 2 + (node_y - site_y) ** 2 <= far * far:
             useful -= 1
-            for k in range(len(best)):
+            for k in range(unsure):
                 length = np.sqrt((cell_x[k] - node_x) ** 2 + (cell_y[k] - node_y) ** 2)
                 total = cost + 2 * length / (cell_speed[k] + node_speed)
                 better = (length <= cell_reach) & (total < best[k])
                 best[k] = total if better else best[k]
                 entry[k] = node if better else entry[k]
             if len(settled) % 64 == 0:
-                worst = best.max()
+                for k in range(unsure - 1, -1, -1):
+                    if best[k] <= cost:
+                        unsure -= 1
+                        cell_x[k], cell_y[k], cell_speed[k] = cell_x[unsure], cell_y[unsure], cell_speed[unsure]
+                        best[k], best[unsure] = best[unsure], best[k]
+                        entry[k], entry[unsure] = entry[unsure], entry[k]
+                        slot[k], slot[unsure] = slot[unsure], slot[k]
         for k in range(first[node], first[node + 1]):
             other, total = head[k], cost + arc_cost[k]
             if total < label[other]:
@@ -159,4 +166,5 @@ def _search(
         label[node] = np.inf
     for node in settled:
         label[node] = np.inf
-    return best, entry, np.array(settled)
+    order = np.argsort(slot)
+    return best[order], entry[order], np.array(settled)

@@ -8,7 +8,7 @@ import shapely
 
 from highground.geography.areas import build_areas
 from highground.geography.cells import build_cells
-from highground.geography.network import join_network
+from highground.geography.network import join_network, piece_lengths_km, road_graph, road_pieces
 from highground.geography.outline import Outline, read_outline
 from highground.geography.pairs import require_few_pairs
 from highground.geography.population import Population
@@ -16,6 +16,7 @@ from highground.geography.sites import read_candidates, read_existing
 from highground.geography.survey_floods import check_flood
 from highground.geography.wealth import vulnerability, wealth_of_cells
 from highground.geometry.squares import lay_grid
+from highground.geometry.transforms import lon_lat_text
 from highground.sources.findings import Findings, extent, points_extent
 from highground.sources.osm.ways import is_osm
 from highground.sources.rasters.hecras import is_plan
@@ -134,11 +135,22 @@ def _roads(found: Findings, segments: pd.DataFrame, outline: Outline) -> list[st
         shapely.points(cells[["x", "y"]].to_numpy()), reach_m, all_matches=False
     )
     length_km = shapely.length(lines) / 1000
+    nodes, arcs = road_graph(segments)
     return [
         f"{length_km.sum():,.1f} km, of which {length_km[segments.bridge].sum():,.1f} km on bridges; "
         + extent(shapely.total_bounds(lines), outline.crs),
         f"covers {near.shape[1] / len(cells):.1%} of the cells, those within {reach_m:g} m of a road",
+        _pieces(nodes, arcs, outline),
     ]
+
+
+def _pieces(nodes: pd.DataFrame, arcs: pd.DataFrame, outline: Outline) -> str:
+    km = piece_lengths_km(nodes, arcs)
+    if len(km) == 1:
+        return "all in one piece"
+    x, y = nodes.loc[road_pieces(nodes, arcs) == 1, ["x", "y"]].iloc[0]
+    second = f"the next, of {km[1]:,.1f} km, starts at {lon_lat_text(x, y, outline.crs)}"
+    return f"{len(km):,} separate pieces; the largest has {km[0] / km.sum():.1%} of the length, and {second}"
 
 
 def _areas(found: Findings, key: str, layer: AreaLayer, outline: Outline) -> None:

@@ -62,7 +62,7 @@ def test_osm_tags_give_directions_speeds_and_capacities(tmp_path):
     assert any("'nl:urban'" in text for text in network.notices)
 
 
-def test_lines_join_at_shared_vertices_and_points_report_their_snap(tmp_path):
+def test_lines_join_where_they_meet_or_cross_and_points_report_their_snap(tmp_path):
     roads = [
         LINE([(0, 0), (300, 0), (500, 0), (1000, 0)]),
         shapely.MultiLineString([[(500, 0), (500, 400)], [(700, -50), (700, 50)]]),
@@ -70,10 +70,10 @@ def test_lines_join_at_shared_vertices_and_points_report_their_snap(tmp_path):
     write_vector(tmp_path / "roads.gpkg", roads, name=["High Street", None], capacity=[750, None], oneway=["no", "yes"])
     network = cases.to_network(tmp_path, places(tmp_path, [(30, 40)], [(500, 410)]))
     snaps = [network.read(table).snap_m[0] for table in ("traffic_origins", "traffic_sites")]
-    assert snaps == pytest.approx([50, 10], rel=1e-3)
+    assert snaps == pytest.approx([40, 10], rel=1e-3)
     links = network.read("traffic_links")
-    assert links.length_m.tolist() == pytest.approx([500] * 4 + [400, 100], rel=1e-3)
-    assert links.capacity.tolist() == [750] * 4 + [700] * 2
+    assert links.length_m.tolist() == pytest.approx([30, 30, 470, 470, 200, 200, 300, 300, 400, 50, 50], rel=1e-3)
+    assert links.capacity.tolist() == [750] * 8 + [700] * 3
     assert links["name"].unique().tolist() == ["High Street", "unnamed road (row 2)"]
 
 

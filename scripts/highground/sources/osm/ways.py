@@ -1,11 +1,12 @@
 """Streams ways out of an OpenStreetMap file, PBF or XML, in memory that follows the region and not the file."""
 
 import tempfile
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import geopandas as gpd
 import numpy as np
@@ -15,6 +16,8 @@ import shapely
 
 from highground.errors import InputError
 from highground.geometry.transforms import WGS84
+from highground.sources.osm.access import is_ferry
+from highground.sources.osm.saved import is_overpass_json, plain_xml
 
 # West, south, east and north, in degrees.
 Box = tuple[float, float, float, float]
@@ -30,27 +33,36 @@ _BATCH_BYTES = 4_000_000
 # A block holds some 8,000 nodes, however well they pack.
 _BATCH_BLOCKS = 50
 _BATCH_NODES = 200_000
+_UNREADABLE = (
+    RuntimeError,
+    ValueError,
+    LookupError,
+    OSError,
+    EOFError,
+    SyntaxError,
+    zlib.error,
+    osmium.InvalidLocationError,
+)
 
 
 def is_osm(path: str) -> bool:
-    return path.lower().endswith(_SUFFIXES)
+    return path.lower().endswith(_SUFFIXES) or is_overpass_json(path)
 
 
 def read_ways(
     path: str,
     tags: Sequence[str],
     box: Box | None = None,
-    key: str = "highway",
-    keep: Callable[[osmium.osm.TagList], bool] | None = None,
+    keep: Callable[[Any], bool] | None = None,
 ) -> gpd.GeoDataFrame:
-    """The ways that have `key`, pass `keep` and meet `box`, each whole, as lines in WGS84. There may be none.
+    """The highways and ferry routes that pass `keep` and meet `box`, each whole, as lines in WGS84. There may be none.
 
     Columns: osm_id, nodes (an array with one id per vertex), and each of `tags` (missing where the way lacks it).
     A way that lists nodes absent from the file gives one row for each unbroken run of those that are there.
     """
     with explaining(path):
         near = None if box is None else nodes_in(path, box)
-        rows, refs = _ways(path, key, tags, keep, None if near is None else set(near["id"].tolist()))
+        rows, refs = _ways(path, tags, keep, None if near is None else set(near["id"].tolist()))
         wanted = np.concatenate([np.empty(0, dtype=np.int64), *refs])
         nodes = _with_nodes(path, wanted, near)
     ways = pd.DataFrame(rows, columns=["osm_id", *tags]).astype({"osm_id": "int64"} | dict.fromkeys(tags, "str"))
@@ -62,7 +74,7 @@ def read_ways(
 def explaining(path: str) -> Iterator[None]:
     try:
         yield
-    except (RuntimeError, ValueError, IndexError, OSError, osmium.InvalidLocationError) as error:
+    except _UNREADABLE as error:
         remedy = "Give a whole .osm.pbf or .osm file; if it was downloaded, download it again."
         raise InputError(path, "", f"cannot read it as OpenStreetMap data ({error})", remedy) from None
 
@@ -90,16 +102,19 @@ def nodes_in(path: str, box: Box) -> np.ndarray:
 
 
 def _ways(
-    path: str, key: str, tags: Sequence[str], keep: Callable[[osmium.osm.TagList], bool] | None, near: set[int] | None
+    path: str, tags: Sequence[str], keep: Callable[[Any], bool] | None, near: set[int] | None
 ) -> tuple[list[tuple], list[np.ndarray]]:
     # osmium's id filters would be faster, but they are bitmaps over all ids: over a gigabyte for one town.
-    rows, refs = [], []
-    for way in osmium.FileProcessor(osm_file(path), osmium.osm.WAY).with_filter(osmium.filter.KeyFilter(key)):
+    rows, refs, seen = [], [], set()
+    for way in osmium.FileProcessor(osm_file(path), osmium.osm.WAY).with_filter(
+        osmium.filter.KeyFilter("highway", "route")
+    ):
         assert isinstance(way, osmium.osm.Way)
-        if keep and not keep(way.tags):
+        if not ("highway" in way.tags or is_ferry(way.tags)) or (keep and not keep(way.tags)):
             continue
         ids = [node.ref for node in way.nodes]
-        if near is None or not near.isdisjoint(ids):
+        if (near is None or not near.isdisjoint(ids)) and way.id not in seen:
+            seen.add(way.id)
             rows.append((way.id, *map(way.tags.get, tags)))
             refs.append(np.array(ids, dtype=np.int64))
     return rows, refs
@@ -120,9 +135,28 @@ def _lines(ways: pd.DataFrame, way: np.ndarray, ids: np.ndarray, nodes: np.ndarr
     return gpd.GeoDataFrame(frame, geometry=shapely.linestrings(points, indices=piece) if len(first) else [], crs=WGS84)
 
 
-def osm_file(path: str) -> osmium.io.File:
+def tagged_nodes(path: str, keys: Sequence[str], ids: np.ndarray) -> dict[int, dict[str, str]]:
+    """The tags of those of the nodes that have one of the keys."""
+    wanted = set(ids.tolist())
+    with explaining(path):
+        nodes = osmium.FileProcessor(osm_file(path), osmium.osm.NODE).with_filter(osmium.filter.KeyFilter(*keys))
+        return {node.id: dict(node.tags) for node in nodes if node.id in wanted}
+
+
+def osm_file(path: str) -> osmium.io.File | osmium.io.FileBuffer:
+    if path.lower().endswith(".pbf"):
+        _refuse_history(path)
+    elif (plain := plain_xml(path)) is not None:
+        return osmium.io.FileBuffer(plain, "osm")
     packing = {".pbf": "pbf", ".gz": "osm.gz", ".bz2": "osm.bz2"}
     return osmium.io.File(path, packing.get(Path(path).suffix.lower(), "osm"))
+
+
+def _refuse_history(path: str) -> None:
+    with osmium.io.Reader(osmium.io.File(path, "pbf"), osmium.osm.NOTHING) as reader:
+        if reader.header().has_multiple_object_versions:
+            remedy = "Give an extract of one date, or make one with `osmium time-filter`."
+            raise InputError(path, "", "it holds the map's history, with objects that were deleted", remedy)
 
 
 def _node_batches(path: str) -> Iterator[np.ndarray]:

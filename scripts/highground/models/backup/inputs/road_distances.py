@@ -5,18 +5,18 @@ import numpy as np
 import pandas as pd
 import shapely
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from highground.geography.network import road_graph
+from highground.geography.network import road_graph, road_pieces
+from highground.geometry.junctions import points_of
+from highground.geometry.segments import cut_beside, ends_of
 from highground.geometry.transforms import WGS84
 from highground.sources.vectors.roads import read_segments
 from highground.study.base import Layer
 
 # Roads count this far beyond the points, or a quarter of their span if that is more.
 _MARGIN_M = 5000
-# Long segments are cut, so that a point beside one finds a node near it.
-_STEP_M = 100
 # A point joins the main network, and not a nearer stray piece of road, when that is at most this much further.
 _DETOUR_M = 1000
 _AT_ONCE = 64
@@ -31,10 +31,9 @@ def road_km(layer: Layer, points: pd.DataFrame, targets: int) -> tuple[np.ndarra
     located = located.to_crs(located.estimate_utm_crs())
     xy = shapely.get_coordinates(located.to_numpy())
     near = shapely.box(*located.total_bounds).buffer(max(_MARGIN_M, np.ptp(xy, axis=0).max() / 4))
-    nodes, arcs = road_graph(_cut(read_segments(layer, located.crs, near)))
+    nodes, arcs = road_graph(_with_stops(read_segments(layer, located.crs, near, np.inf), xy @ [1, 1j]))
     graph = csr_array((arcs.length_m, (arcs.from_node, arcs.to_node)), shape=(len(nodes), len(nodes)))
-    piece = connected_components(graph, directed=False)[1]
-    main = np.flatnonzero(piece == np.bincount(piece).argmax())
+    main = np.flatnonzero(road_pieces(nodes, arcs) == 0)
     (any_m, any_node), (main_m, main_node) = (KDTree(some[["x", "y"]]).query(xy) for some in (nodes, nodes.iloc[main]))
     joins_main = main_m <= any_m + _DETOUR_M
     node, off_m = np.where(joins_main, main[main_node], any_node), np.where(joins_main, main_m, any_m)
@@ -45,8 +44,8 @@ def road_km(layer: Layer, points: pd.DataFrame, targets: int) -> tuple[np.ndarra
     return metres / 1000, off_m / 1000
 
 
-def _cut(segments: pd.DataFrame) -> pd.DataFrame:
-    lines = shapely.linestrings(segments[["x0", "y0", "x1", "y1"]].to_numpy().reshape(-1, 2, 2))
-    points, line = shapely.get_coordinates(shapely.segmentize(lines, _STEP_M), return_index=True)
-    pieces = np.hstack([points[:-1], points[1:]])[line[:-1] == line[1:]]
-    return pd.DataFrame(pieces, columns=["x0", "y0", "x1", "y1"]).assign(bridge=False)
+def _with_stops(segments: pd.DataFrame, points: np.ndarray) -> pd.DataFrame:
+    """With a node at each point's nearest spot on the main network, and on any road."""
+    nodes, arcs = road_graph(segments)
+    main = points_of(nodes)[road_pieces(nodes, arcs) == 0]
+    return cut_beside(cut_beside(segments, points, np.isin(ends_of(segments)[0].round(3), main)), points)
