@@ -149,7 +149,7 @@ areas:
   export: false
   columns:
     level: &level {type: text, about: The administrative level}
-    area: &area {type: text, about: "The area's name, with the area above it or its row where names repeat"}
+    area: &area {type: text, about: "The area's name, with its first row where names repeat"}
     population: {type: number, min: 0, unit: people, about: People in its cells}
     outline: {type: text, about: "Its outline, simplified for drawing, as WKT"}
 cell_areas:

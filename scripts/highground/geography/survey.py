@@ -13,19 +13,19 @@ from highground.geography.outline import Outline, read_outline
 from highground.geography.pairs import require_few_pairs
 from highground.geography.population import Population
 from highground.geography.sites import read_candidates, read_existing
-from highground.geography.survey_floods import check_flood
+from highground.geography.survey_floods import check_flood, describe_raster
 from highground.geography.wealth import vulnerability, wealth_of_cells
 from highground.geometry.squares import lay_grid
 from highground.geometry.transforms import lon_lat_text
 from highground.sources.findings import Findings, extent, points_extent
 from highground.sources.osm.ways import is_osm
-from highground.sources.rasters.hecras import is_plan
-from highground.sources.rasters.raster import RASTER_SUFFIXES, Raster
+from highground.sources.rasters.raster import RASTER_SUFFIXES
 from highground.sources.tables.columns import Field, column
 from highground.sources.vectors.people import has_features
 from highground.sources.vectors.read import polygons_only, read_vector
 from highground.sources.vectors.roads import read_segments
 from highground.study.base import Layer, RasterLayer, layers_in
+from highground.study.floods import FloodLayer
 from highground.study.region import AreaLayer, PopulationLayer, Region, WealthLayer
 from highground.workflow.notices import collecting
 
@@ -69,6 +69,8 @@ def _boundary(found: Findings, outline: Outline, size_m: float) -> pd.DataFrame:
 def _is_raster(layer: Layer) -> bool:
     if isinstance(layer, PopulationLayer):
         return not has_features(layer)
+    if isinstance(layer, FloodLayer):
+        return True
     by_features = getattr(layer, "value_column", None) and not layer.path.lower().endswith(RASTER_SUFFIXES)
     return isinstance(layer, RasterLayer) and not by_features
 
@@ -76,13 +78,7 @@ def _is_raster(layer: Layer) -> bool:
 def _describe(found: Findings, key: str, layer: Layer) -> None:
     """What the file holds, which needs no boundary."""
     if isinstance(layer, RasterLayer) and _is_raster(layer):
-        with Raster(layer) as raster:
-            size = f"{abs(raster.transform.a):.4g} {raster.crs.axis_info[0].unit_name.lower()}"
-            kind = "HEC-RAS plan, read as " * is_plan(layer.path) + f"{raster.width:,} x {raster.height:,} pixels"
-            found.say(key, f"{kind} of {size}; {extent(raster.footprint.bounds, raster.crs)}")
-            if raster.bands > 1:
-                read = ", ".join(map(str, getattr(layer, "bands", None) or [layer.band]))
-                found.say(key, f"of its {raster.bands} bands, the study reads {read}")
+        found.say(key, *describe_raster(layer))
     elif not (is_osm(layer.path) or getattr(layer, "areas", None)):
         # The stage that uses the layer gives its notices.
         with collecting([]):

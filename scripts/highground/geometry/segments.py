@@ -59,7 +59,9 @@ def straighten(segments: pd.DataFrame) -> pd.DataFrame:
     node, chain_kind = coded[:, 0].astype(np.int64), np.zeros(len(chains), dtype=np.int64)
     chain_kind[chain] = coded[:, 1] % (kind.max() + 1)
     lines = shapely.linestrings(points[node].real, points[node].imag, node, indices=chain)
-    kept, chain = shapely.get_coordinates(shapely.simplify(lines, _STRAIGHT_M, False), True, return_index=True)
+    kept, chain = shapely.get_coordinates(
+        shapely.simplify(lines, _STRAIGHT_M, preserve_topology=False), include_z=True, return_index=True
+    )
     node = kept[:, 2].astype(np.int64)
     # Douglas and Peucker's method may keep a vertex in the middle of a side that runs parallel to its chord.
     at = 1 + np.flatnonzero(chain[:-2] == chain[2:])

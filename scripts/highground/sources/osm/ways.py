@@ -15,6 +15,7 @@ import pandas as pd
 import shapely
 
 from highground.errors import InputError
+from highground.geometry.longitudes import shapes_around
 from highground.geometry.transforms import WGS84
 from highground.sources.osm.access import is_ferry
 from highground.sources.osm.saved import is_overpass_json, plain_xml
@@ -67,7 +68,12 @@ def read_ways(
         nodes = _with_nodes(path, wanted, near)
     ways = pd.DataFrame(rows, columns=["osm_id", *tags]).astype({"osm_id": "int64"} | dict.fromkeys(tags, "str"))
     lines = _lines(ways, np.repeat(np.arange(len(refs)), [len(ids) for ids in refs]), wanted, nodes)
-    return lines if box is None else lines[lines.intersects(shapely.box(*box))].reset_index(drop=True)
+    return lines if box is None else meeting(lines, box).reset_index(drop=True)
+
+
+def meeting(lines: gpd.GeoDataFrame, box: Box) -> gpd.GeoDataFrame:
+    """The lines, in degrees, that meet a box which may run past 180."""
+    return lines[shapely.intersects(shapes_around(lines.geometry.to_numpy(), (box[0] + box[2]) / 2), shapely.box(*box))]
 
 
 @contextmanager
@@ -94,8 +100,9 @@ def _with_nodes(path: str, wanted: np.ndarray, near: np.ndarray | None) -> np.nd
 
 def nodes_in(path: str, box: Box) -> np.ndarray:
     west, south, east, north = (np.array(box) + _MARGIN_DEGREES * np.array([-1, -1, 1, 1])) * _UNITS_PER_DEGREE
+    turn = 360 * _UNITS_PER_DEGREE
     inside = [
-        batch[(batch["x"] >= west) & (batch["x"] <= east) & (batch["y"] >= south) & (batch["y"] <= north)]
+        batch[((batch["x"] - west) % turn <= east - west) & (batch["y"] >= south) & (batch["y"] <= north)]
         for batch in _node_batches(path)
     ]
     return np.concatenate([np.empty(0, dtype=_NODE), *inside])
@@ -131,7 +138,10 @@ def _lines(ways: pd.DataFrame, way: np.ndarray, ids: np.ndarray, nodes: np.ndarr
     vertices = nodes[at[usable]]
     points = np.column_stack([vertices["x"], vertices["y"]]) / _UNITS_PER_DEGREE
     frame = ways.iloc[way[usable][first]].reset_index(drop=True)
-    frame.insert(1, "nodes", pd.Series(np.split(vertices["id"].copy(), first)[1:], dtype=object))
+    # Ways are cut at the 180th meridian, where each side has a node of its own.
+    ids, seam = vertices["id"].copy(), np.abs(points[:, 0]) > 179.999999
+    ids[seam] = pd.Series(ids[seam]).groupby(points[seam, 1].round(6)).transform("min")
+    frame.insert(1, "nodes", pd.Series(np.split(ids, first)[1:], dtype=object))
     return gpd.GeoDataFrame(frame, geometry=shapely.linestrings(points, indices=piece) if len(first) else [], crs=WGS84)
 
 

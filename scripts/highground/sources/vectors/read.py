@@ -16,10 +16,11 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from highground.errors import InputError, Problems, listing, suggestion
-from highground.geometry.transforms import WGS84, box_in_degrees, reproject
+from highground.geometry.longitudes import shapes_around
+from highground.geometry.transforms import WGS84, box_in_degrees
 from highground.limits import TABLE_BYTES
 from highground.sources.archives import gdal_path, is_archive, members
-from highground.sources.crs import layer_crs, no_overlap
+from highground.sources.crs import layer_crs, no_overlap, search_box
 from highground.sources.osm.places import read_places
 from highground.sources.osm.ways import is_osm
 from highground.sources.tables.columns import LATITUDE, LINE, LONGITUDE, Field, apply_where, column, find_column, place
@@ -51,6 +52,10 @@ def read_vector(layer: Layer, crs: Any = None, near: shapely.Geometry | None = N
     shapes = frame.geometry.to_numpy().copy()
     # A point that the region's projection cannot hold is far outside it.
     shapes[~np.isfinite(shapely.bounds(shapes)).all(axis=1)] = None
+    if crs is not None and frame.crs.is_geographic:
+        # Polygons are left as they are, since one across the 180th meridian would be torn.
+        thin = shapely.area(shapes) == 0
+        shapes[thin] = shapes_around(shapes[thin], 0)
     invalid = ~shapely.is_valid(shapes)
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
     return frame.set_geometry(gpd.GeoSeries(shapes, index=frame.index, crs=frame.crs))
@@ -107,7 +112,7 @@ def _read_layer(layer: Layer, crs: Any, near: shapely.Geometry | None) -> gpd.Ge
         if info["driver"] == "GeoJSON" and not is_archive(layer.path):
             _require_every_feature(layer, source, info["features"])
         own_crs = layer_crs(layer, info["crs"])
-        box = None if near is None else reproject(shapely.segmentize(near.envelope, 1000), crs, own_crs).bounds
+        box = None if near is None else search_box(near, crs, own_crs, info["total_bounds"])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             encoding = layer.encoding if info["driver"] == "ESRI Shapefile" else None

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from highground.geography.network import road_graph, road_pieces
 from highground.geometry.junctions import points_of
 from highground.geometry.segments import cut_beside, ends_of
-from highground.geometry.transforms import WGS84
+from highground.geometry.transforms import WGS84, utm_zone
 from highground.sources.vectors.roads import read_segments
 from highground.study.base import Layer
 
@@ -28,7 +28,7 @@ def road_km(layer: Layer, points: pd.DataFrame, targets: int) -> tuple[np.ndarra
     A trip is a straight line to a road, roads, and a straight line from one. It is infinite where no road joins them.
     """
     located = gpd.GeoSeries.from_xy(points.lon, points.lat, crs=WGS84)
-    located = located.to_crs(located.estimate_utm_crs())
+    located = located.to_crs(utm_zone(points.lon, points.lat))
     xy = shapely.get_coordinates(located.to_numpy())
     near = shapely.box(*located.total_bounds).buffer(max(_MARGIN_M, np.ptp(xy, axis=0).max() / 4))
     nodes, arcs = road_graph(_with_stops(read_segments(layer, located.crs, near, np.inf), xy @ [1, 1j]))

@@ -17,7 +17,7 @@ from highground.models.traffic.settings import Traffic
 from highground.sources.crs import no_overlap
 from highground.sources.osm.access import is_ferry, is_open_to_cars, stops_cars
 from highground.sources.osm.exports import osm_ids, tag_text
-from highground.sources.osm.ways import Box, is_osm, read_ways
+from highground.sources.osm.ways import Box, is_osm, meeting, read_ways
 from highground.sources.tables.columns import Field, apply_where, column, find_column
 from highground.sources.vectors.read import read_vector
 from highground.sources.vectors.road_lines import (
@@ -117,7 +117,7 @@ def _layer_lines(traffic: Traffic, box: Box | None) -> gpd.GeoDataFrame:
     lines = single_lines(read_vector(layer, WGS84))
     if lines.empty:
         raise InputError(layer.path, "", "the layer has no lines", "Give roads as lines, a TNTP file or an OSM file.")
-    near = lines[lines.intersects(shapely.box(*box))] if box else lines
+    near = meeting(lines, box) if box else lines
     if box and near.empty:
         raise no_overlap(layer, lines.total_bounds, WGS84, shapely.box(*box), WGS84)
     return near
