@@ -103,6 +103,11 @@ def test_polygons_match_their_exact_areas_and_speak_for_the_ground_beside_them(t
     assert modelled_area(layer, region, CRS).equals(region)
 
 
+def test_a_row_with_no_polygon_is_named(tmp_path):
+    write_vector(tmp_path / "f.gpkg", [shapely.box(0, 0, 100, 100), None])
+    assert "no area in f.gpkg, which are left out: '2'" in remarks(flood(tmp_path / "f.gpkg", depth=1))[0]
+
+
 def test_ranges_count_as_their_top_and_open_ones_as_their_bottom():
     closed = {"0.5-1.0": 1, "0.30 m ~ 1.0 m": 1, "0,5 – 1,5": 1.5, "< 0.5": 0.5, "30 to 60 cm": 0.6, "2": 2}
     closed |= {"０．５ｍ以上３．０ｍ未満": 3, "0.5m未満": 0.5, "300mm - 600mm": 0.6, "(0.5, 2]": 2, "> 0 - 0,5 m": 0.5}

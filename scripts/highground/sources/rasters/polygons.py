@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -34,7 +35,10 @@ class Polygons(Source):
         shapes, values, crs = [], [], None
         for path in paths:
             own = layer.model_copy(update={"path": path})
-            rows = polygons_only(own, read_vector(own, crs))
+            every = read_vector(own, crs)
+            rows = polygons_only(own, every)
+            if len(others := every.index.difference(rows.index)):
+                self.remarks += (f"has rows with no area in {Path(path).name}, which are left out: {listing(others)}.",)
             crs = rows.crs
             shapes.append(rows.geometry.to_numpy())
             values.append(self._depths(own, rows) if isinstance(own, FloodLayer) else np.ones(len(rows)))
