@@ -25,8 +25,8 @@ def test_a_cell_and_a_walk_by_hand(tmp_path):
     assert grid.loc["x1000y4001"].tolist() == pytest.approx([100, 2, 150_000, 1])
     assert grid.loc["x1001y4000"].tolist() == pytest.approx([100, 0, 0, 1])
     assert run.read("cell_floods", cell_id=SOUTH_WEST).flooded_people[0] == pytest.approx(60)
-    # 500 m from 1 m of water to dry ground, then 1,000 m of dry road and 100 m to the school.
-    hours = 0.5 / ((3.3861 - 1.2446 + 3.3861) / 2) + 1.1 / 3.3861
+    # 100 m from 1 m of water to dry ground, then 1,200 m of dry road, and across to the school.
+    hours = 0.1 / ((3.3861 - 1.2446 + 3.3861) / 2) + (1.2 + np.hypot(0.2, 0.1)) / 3.3861
     assert run.read("walks", cell_id=SOUTH_WEST, site_id="1").hours[0] == pytest.approx(hours)
     assert run.read("sites").name.tolist() == ["East", "Middle"]
     assert run.read("sites_far_from_roads").name.tolist() == ["Remote"]

@@ -45,14 +45,14 @@ def test_along_the_way_the_river_bars_the_walk(tmp_path):
 
 def test_a_bridge_is_exempt(tmp_path):
     run = river(tmp_path, "yes", depth="along").to_plan()
-    assert hours_from_the_flood(run) == pytest.approx([50 / (DRY - 0.4 * SLOWING) + 1550 / DRY])
+    assert hours_from_the_flood(run) == pytest.approx([50 / (DRY - 0.4 * SLOWING) + (1250 + np.hypot(200, 100)) / DRY])
     assert run.run(build_siting_routes, run.flood_options()).read("siting_wading").people_over_limit.tolist() == [0]
 
 
 def test_with_no_limit_deep_water_only_slows(tmp_path):
     run = river(tmp_path, "no", depth="along", wading_limit_m=None).to_walks()
     slow = 50 / (DRY - 0.4 * SLOWING) + 10 / (DRY - 2 * SLOWING)
-    assert hours_from_the_flood(run) == pytest.approx([slow + 1540 / DRY])
+    assert hours_from_the_flood(run) == pytest.approx([slow + (1240 + np.hypot(200, 100)) / DRY])
 
 
 @pytest.mark.parametrize("radius_m", [3000, 700])
