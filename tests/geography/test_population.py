@@ -121,3 +121,56 @@ def test_nippes_people_and_wealth():
     people = Population(region.population, outline, 500, print).people_in(inside)
     assert people.sum() == pytest.approx(318_430, abs=5)
     assert np.isnan(wealth_of_cells(region.wealth, cells[people > 0], 500, outline)).mean() < 0.1
+
+
+# The second area has an island in the region, and another as large far outside it.
+ISLANDS = [shapely.box(0, 0, 500, 500), shapely.box(500, 0, 1000, 500), shapely.box(9000, 0, 9500, 500)]
+
+
+def test_an_area_in_several_rows_counts_once(tmp_path):
+    layer = {"path": "p.gpkg", "value_column": "n"}
+    write_vector(tmp_path / "p.gpkg", ISLANDS, code=["01", "02", "02"], n=["1 000", "600", "600"])
+    with pytest.raises(InputError, match="rows '2', '3' repeat code '02'.*`id_column: code`"):
+        gridded(tmp_path, **layer)
+    with pytest.raises(InputError, match="rows '2', '3' repeat code '02'"):
+        gridded(tmp_path, path="population.tif", totals=layer)
+    assert gridded(tmp_path, **layer, id_column="code")[0][0] == pytest.approx([1000, 300, 0, 0])
+    scaled = gridded(tmp_path, path="population.tif", totals=layer | {"id_column": "code"})[0]
+    assert scaled[0, 0] == pytest.approx(1000)
+    write_vector(tmp_path / "p.gpkg", ISLANDS, code=["01", "02", "02"], n=["", "", "600"])
+    people, notices = gridded(tmp_path, **layer, id_column="code")
+    assert people[0] == pytest.approx([0, 300, 0, 0]) and "1 population features have no value" in notices
+    write_vector(tmp_path / "p.gpkg", ISLANDS, code=["01", "02", "02"], n=[5, 600, 700])
+    assert gridded(tmp_path, **layer)[0].sum() == pytest.approx(605)
+    with pytest.raises(InputError, match="'02' have different counts"):
+        gridded(tmp_path, **layer, id_column="code")
+
+
+def test_points_with_no_column_are_one_person_each(tmp_path):
+    write_vector(tmp_path / "p.gpkg", [shapely.Point(9, 9), shapely.MultiPoint([(9, 9), (600, 9)])], pop=[3, 4])
+    people, notices = gridded(tmp_path, path="p.gpkg")
+    assert people[0].tolist() == [2, 1, 0, 0] and "If 'pop' holds their number" in notices
+
+
+def test_fill_values_and_impossible_densities_are_named(tmp_path):
+    counts = np.full((10, 21), 4)
+    counts[0, 20] = 65535
+    write_raster(tmp_path / "p.tif", counts)
+    assert gridded(tmp_path, path="p.tif")[1] == ""
+    counts[0, 0] = 65535
+    write_raster(tmp_path / "p.tif", counts)
+    with pytest.raises(InputError, match="65535 looks like a fill value.*`nodata: 65535`"):
+        gridded(tmp_path, path="p.tif")
+    assert gridded(tmp_path, path="p.tif", nodata=65535)[0].sum() == pytest.approx(796)
+    assert "people per km2" in gridded(tmp_path, path="population.tif", scale=1000)[1]
+    write_vector(tmp_path / "p.gpkg", ISLANDS[:2], n=[100, 9999])
+    assert "row 2, the population 9999 looks like a fill" in gridded(tmp_path, path="p.gpkg", value_column="n")[1]
+
+
+@needs_data
+@pytest.mark.parametrize(("name", "people"), [("sabae", 25_340), ("seaside", 4502)])
+def test_census_text_and_bare_points(name, people):
+    given = read_yaml(DATA.parent / "studies" / f"{name}.yaml")[0]["region"]
+    region = parse_study({"name": "n", "region": given}, DATA).region
+    outline = read_outline(region)
+    assert Population(region.population, outline, 0, print).total_in(outline.shape) == pytest.approx(people, abs=1)

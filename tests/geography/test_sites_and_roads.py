@@ -104,7 +104,7 @@ def test_sites_from_a_workbook_keep_their_row_numbers(tmp_path):
     study["region"]["candidates"] = {"path": "s.xlsx"} | options
     run = Pipeline(tmp_path, study).run(build_network)
     assert run.read("sites")[["site_id", "name", "capacity"]].to_numpy().tolist() == [["3", "École", 1200]]
-    assert "1 candidate sites have no location, and are left out: '1'." in run.notices
+    assert "Left out of s.xlsx: 1 row with no usable location, in line 3 ('Lost')." in run.notices
     study["region"]["candidates"]["cost_column"] = "Nom"
     with pytest.raises(InputError, match="line 6, column Nom: 'École' is not a number"):
         Pipeline(tmp_path, study).run(build_network)
@@ -170,3 +170,29 @@ def test_kampen_from_its_pbf_to_a_plan(tmp_path):
     solve = run.read("solves", run="base").iloc[0]
     assert (solve.status, solve.verified) == ("optimal", True) and solve.objective < 0
     assert run.read("road_arcs").bridge.any()
+
+
+def test_a_site_beside_a_long_straight_road_is_reached_however_short_its_connector(tmp_path):
+    study = village(tmp_path) | {"walking": {"site_connector_m": 40}}
+    write_vector(tmp_path / "schools.shp", shapely.points([(1200, 280)]), name=["Between"])
+    nodes = Pipeline(tmp_path, study).run(build_network).read("road_nodes")
+    assert sorted(nodes.x - X0) == pytest.approx(sorted([1200, *range(250, 1751, 100)]))
+
+
+def test_in_an_export_a_place_mapped_twice_is_one_and_grounds_are_no_floor(tmp_path):
+    rows = [
+        (shapely.Point(110, 110), "Saint Anne", None, None),
+        (shapely.box(100, 100, 130, 120), None, "church", None),
+        (shapely.box(50, 50, 200, 200), None, None, None),
+        (shapely.box(500, 100, 600, 200), "Mosque", None, None),
+        (shapely.Point(610, 150), "mosque", None, None),
+        (shapely.Point(550, 150), "Shrine", None, 0),
+        (shapely.box(900, 100, 910, 109), "Wayside", None, None),
+    ]
+    shapes, name, building, places = zip(*rows, strict=True)
+    columns = {"name": name, "building": building, "places": places, "amenity": ["place_of_worship"] * len(rows)}
+    study = village(tmp_path)
+    write_vector(tmp_path / "e.gpkg", shapes, **columns)
+    study["region"]["existing"] = {"path": "e.gpkg", "name_column": "name", "capacity_column": "places", "area_m2": 300}
+    sites = Pipeline(tmp_path, study).run(build_network).read("sites", kind="existing")
+    assert sites.set_index("name").capacity.to_dict() == {"Saint Anne": 200, "Mosque": 100, "Shrine": 0, "Wayside": 30}

@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from highground.errors import InputError, listing
+from highground.errors import InputError
 from highground.geography.outline import Outline
 from highground.geometry.transforms import WGS84, transform_xy
 from highground.sources.crs import no_overlap
+from highground.sources.osm.exports import tag_text
+from highground.sources.osm.twins import are_osm_places, buildings, twins
 from highground.sources.osm.ways import is_osm
-from highground.sources.tables.columns import Field, column, place, require_unique
+from highground.sources.tables.columns import Field, column, find_column, place, require_unique
 from highground.sources.vectors.read import read_vector
+from highground.sources.vectors.unplaced import MOST_NAMED, named_rows, report_unplaced
 from highground.study.region import CandidateLayer, ExistingLayer, SiteLayer
 from highground.workflow.job import Job
 
@@ -41,7 +44,7 @@ def read_existing(job: Job, layer: ExistingLayer, outline: Outline) -> pd.DataFr
             )
         vulnerability[age == "new"] = by_age.new
     footprint_m2 = rows.area.where(rows.area > 0, layer.area_m2 or np.nan)
-    if is_osm(layer.path):
+    if are_osm_places(rows):
         footprint_m2 = _osm_footprints(job, layer, rows)
     sites = _describe(job, layer, rows, footprint_m2, "Shelter")
     return sites.assign(kind="existing", cost=np.nan, vulnerability=vulnerability)
@@ -54,28 +57,42 @@ def _with_osm_defaults(layer: SiteLayerT, amenity: str) -> SiteLayerT:
 
 def _osm_footprints(job: Job, layer: ExistingLayer, rows: gpd.GeoDataFrame) -> pd.Series:
     """An outline that is no building is a place's grounds, which hold nobody in a flood."""
-    built = (rows.area > 0) & rows["building"].notna() & (rows["building"] != "no")
+    built = buildings(rows)
     usual_m2 = layer.area_m2 or (rows.area[built].median() if built.any() else job.study.shelters.area_m2)
-    if not (layer.area_m2 or built.all()):
+    if not (layer.area_m2 or layer.area_column or layer.capacity_column or built.all()):
         job.notice(
             f"{(~built).sum():,} existing shelters have no building outline in OpenStreetMap, and count as "
-            f"{usual_m2:,.0f} m2 each. Set `area_m2` in the layer to change that."
+            f"{usual_m2:,.0f} m2 each, or their grounds if smaller. Set `area_m2` in the layer to change that."
         )
-    return rows.area.where(built, usual_m2)
+    return rows.area.where(built, rows.area.where(rows.area > 0).clip(upper=usual_m2).fillna(usual_m2))
 
 
 def _inside(job: Job, layer: SiteLayer, outline: Outline, what: str) -> gpd.GeoDataFrame:
     rows = read_vector(layer, outline.crs, near=outline.shape if is_osm(layer.path) else None)
-    if (unplaced := rows.geometry.isna()).any() and not unplaced.all():
-        job.notice(f"{unplaced.sum():,} {what} have no location, and are left out: {listing(rows.index[unplaced])}.")
-        rows = rows[~unplaced]
+    names = tag_text(rows, layer.name_column or "name")
     shapely.prepare(outline.shape)
-    inside = shapely.intersects(outline.shape, rows.centroid.to_numpy())
+    inside = pd.Series(shapely.intersects(outline.shape, rows.centroid.to_numpy()), rows.index)
     if not inside.any():
         raise no_overlap(layer, rows.total_bounds, outline.crs, outline.shape, outline.crs)
-    if not inside.all():
-        job.notice(f"{(~inside).sum():,} of {len(rows):,} {what} are not inside the boundary, and are left out.")
-    return rows[inside]
+    placed = ~report_unplaced(layer, rows, outline.shape, names)
+    if len(outside := rows[placed & ~inside]):
+        which = f": {named_rows(outside, names)}" if len(outside) <= MOST_NAMED else ""
+        job.notice(f"{len(outside):,} of {placed.sum():,} {what} are not inside the boundary, and are left out{which}.")
+    rows = rows[inside]
+    return _each_once(job, layer, rows, names[inside], what) if are_osm_places(rows) else rows
+
+
+def _each_once(job: Job, layer: SiteLayer, rows: gpd.GeoDataFrame, names: pd.Series, what: str) -> gpd.GeoDataFrame:
+    """The place that stays takes from its twin any value that it lacks, such as the name."""
+    if (kept := twins(rows, names)).empty:
+        return rows
+    job.notice(
+        f"{len(kept):,} {what} are mapped a second time, and are left out: {named_rows(rows.loc[kept.index], names)}."
+    )
+    rows = rows.copy()
+    for name in filter(None, (find_column(rows.columns, name) for name in layer.columns)):
+        rows[name] = rows[name].fillna(rows[name][kept.index].groupby(kept).first())
+    return rows.drop(kept.index)
 
 
 def _describe(job: Job, layer: SiteLayer, rows: gpd.GeoDataFrame, usual_m2: pd.Series, unnamed: str) -> pd.DataFrame:
@@ -88,6 +105,8 @@ def _describe(job: Job, layer: SiteLayer, rows: gpd.GeoDataFrame, usual_m2: pd.S
     capacity = given(layer.capacity_column, Field("integer", min=0, blank=True)).astype(float)
     area_m2 = given(layer.area_column, Field("number", positive=True, blank=True))
     area_m2 = area_m2.fillna(capacity.where(capacity > 0) * per_person_m2).fillna(usual_m2)
+    # A site with no places needs no size, but the flood is measured over some ground.
+    area_m2 = area_m2.mask(area_m2.isna() & (capacity == 0), per_person_m2)
     if area_m2.isna().any():
         remedy = "Name `area_column` or `capacity_column`, or give `area_m2` for such shelters, in this layer."
         raise InputError(layer.path, place(rows, area_m2.isna().idxmax()), "a point has no size", remedy)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from highground.geography.areas import build_areas
+from highground.geography.areas import build_areas, read_levels
 from highground.geography.cells import build_cells
 from highground.geography.network import join_network, piece_lengths_km, road_graph, road_pieces
 from highground.geography.outline import Outline, read_outline
@@ -20,9 +20,8 @@ from highground.geometry.transforms import lon_lat_text
 from highground.sources.findings import Findings, extent, points_extent
 from highground.sources.osm.ways import is_osm
 from highground.sources.rasters.raster import RASTER_SUFFIXES
-from highground.sources.tables.columns import Field, column
 from highground.sources.vectors.people import has_features
-from highground.sources.vectors.read import polygons_only, read_vector
+from highground.sources.vectors.read import read_vector
 from highground.sources.vectors.roads import read_segments
 from highground.study.base import Layer, RasterLayer, layers_in
 from highground.study.floods import FloodLayer
@@ -150,8 +149,8 @@ def _pieces(nodes: pd.DataFrame, arcs: pd.DataFrame, outline: Outline) -> str:
 
 
 def _areas(found: Findings, key: str, layer: AreaLayer, outline: Outline) -> None:
-    rows = polygons_only(layer, read_vector(layer, outline.crs, near=outline.shape))
-    column(layer.path, rows, layer.name_column, Field("text", blank=True))
+    with collecting([]):
+        rows = read_levels({key: layer}, outline)[key]
     shares = rows.intersection(outline.shape).area
     inside = rows[shares > 0.01 * np.minimum(rows.area, outline.shape.area)]
     covered = f"covers {min(shares.sum() / outline.shape.area, 1):.1%} of it"

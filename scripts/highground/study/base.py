@@ -72,11 +72,35 @@ class Layer(Section):
     """An input file. A bare path stands for `{path: ...}`."""
 
     path: str = Field(min_length=1, description="A file, a URL or an [open source](downloads.md).")
-    layer: str | None = Field(None, description="The layer or sheet, when the file has several.")
-    where: dict[str, Values] = Field({}, description="Keep the rows whose column holds one of these values.")
+    layer: str | Annotated[list[str], Field(min_length=1)] | None = Field(
+        None,
+        description="The layer or sheet, when the file has several. Also a list, or `'*'` for all with the columns.",
+    )
+    where: dict[str, Values] = Field(
+        {}, description="Keep the rows whose column holds one of these values, in any case."
+    )
     crs: str | None = Field(None, description="The coordinate system, when the file states none.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, when a column does not show it.")
     encoding: str | None = Field(None, description="A text file's code page, when not Unicode or Windows-1252.")
+    lon_column: str | None = Field(None, description="A table's longitude or x, when its headers do not say.")
+    lat_column: str | None = Field(None, description="A table's latitude or y, when its headers do not say.")
+
+    @property
+    def several(self) -> bool:
+        """Whether `layer` asks for several layers or sheets as one."""
+        return self.layer == "*" or isinstance(self.layer, list)
+
+    @property
+    def named_layers(self) -> list[str]:
+        if self.layer is None or self.layer == "*":
+            return []
+        return [self.layer] if isinstance(self.layer, str) else list(dict.fromkeys(self.layer))
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The columns that the options name, but for the coordinates, each with its option."""
+        named = {name: key for key, name in self if name and key.endswith("_column") and key[:3] not in ("lon", "lat")}
+        return dict.fromkeys(self.where, "where") | named
 
     @model_validator(mode="before")
     @classmethod
@@ -100,6 +124,7 @@ class Layer(Section):
 
 
 class RasterLayer(Layer):
+    layer: str | None = Field(None, description="The layer, sheet or variable, when the file has several.")
     band: Count = Field(1, description="The raster band.")
     nodata: Number | None = Field(None, description="A value that means 'no data', besides the file's own.")
 

@@ -28,6 +28,7 @@ class TotalsLayer(Layer):
 
 
 class PopulationLayer(RasterLayer):
+    layer: str | list[str] | None = Layer.model_fields["layer"]  # type: ignore[assignment]
     unit: Annotated[Literal["people", "people_per_km2"], UNIT] = Field(
         description="`people` in each pixel or feature, or `people_per_km2`."
     )

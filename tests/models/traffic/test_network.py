@@ -162,7 +162,7 @@ def test_tntp_nodes_with_positions_take_points_and_layers(tmp_path):
         ("day,1,5\nday,9,5", "2,10", "origins.csv, line 3: unknown node '9'"),
         ("day,1,5", "7,10", "shelters.csv, line 2: unknown node '7'"),
         ("day,1,5\nday,3,5", "1,10", "line 3: the origin at node 3 reaches no shelter"),
-        ("day,1,5", "2,0", "line 2, column capacity: 0 is not positive"),
+        ("day,1,5", "2,0", "no shelter has both a location and places"),
         ("day,1,5", "2,10\n2,10", "duplicate node"),
         ("day,1,-5", "2,10", "column vehicles"),
         ("day,1,5\nnight,1,0", "2,10", "'night' has no vehicles"),

@@ -21,7 +21,9 @@ def read_places(path: str, where: Mapping[str, Sequence[str | bool]], box: Box |
 
     The index is like `way/123`, which stays the same from one extract to the next.
     """
-    wanted = {key: [_spelt(value) for value in values] for key, values in where.items()}
+    wanted = {
+        key: list(dict.fromkeys(each for value in values for each in _spelt(value))) for key, values in where.items()
+    }
     with explaining(path):
         near = nodes_in(path, box) if box else None
         near_ids = None if near is None else set(near["id"].tolist())
@@ -55,8 +57,9 @@ def read_places(path: str, where: Mapping[str, Sequence[str | bool]], box: Box |
     return gpd.GeoDataFrame(frame, geometry=[_shape(ways, points) for ways in parts.values()], crs=WGS84)
 
 
-def _spelt(value: str | bool) -> str:
-    return ("no", "yes")[value] if isinstance(value, bool) else value
+def _spelt(value: str | bool) -> list[str]:
+    """OpenStreetMap's usual values are in lower case."""
+    return [("no", "yes")[value]] if isinstance(value, bool) else [value.strip(), value.strip().lower()]
 
 
 def _matching(path: str, wanted: Mapping[str, list[str]]) -> Iterator[Any]:

@@ -4,18 +4,24 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from highground.errors import InputError, listing, suggestion
-from highground.sources.tables.numbers import NumberError, Style, parse_numbers
+from highground.sources.tables.coordinates import angles
+from highground.sources.tables.numbers import NumberError, Style, are_numbers, parse_numbers
+from highground.workflow.notices import notify
 
 
 @dataclass(frozen=True)
 class Field:
-    """A column that a reader wants. An `optional` one may be absent; a `blank` one may have empty cells."""
+    """A column that a reader wants. An `optional` one may be absent; a `blank` one may have empty cells.
+
+    A `lenient` one keeps a number that is out of range, and takes a cell that is no number as empty.
+    """
 
     kind: Literal["text", "number", "integer"]
     min: float | None = None
@@ -24,12 +30,33 @@ class Field:
     optional: bool = False
     blank: bool = False
     synonyms: tuple[str, ...] = ()
+    axis: Literal["lon", "lat", ""] = ""
+    lenient: bool = False
 
 
-LONGITUDE = Field("number", -180, 180, synonyms=("longitude", "long", "lng", "longitud", "x", "xcoord", "point_x"))
-LATITUDE = Field("number", -90, 90, synonyms=("latitude", "latitud", "y", "ycoord", "point_y"))
+class Merged:
+    """Marks a cell of a sheet that is the lower part of a merged one, and so has the value of its top."""
+
+
+class MergedText(Merged, str):
+    pass
+
+
+class MergedNumber(Merged, float):
+    pass
+
+
+LONGITUDE = Field(
+    "number", -360, 360, synonyms=("longitude", "long", "lng", "longitud", "x", "xcoord", "point_x"), axis="lon"
+)
+LATITUDE = Field("number", -90, 90, synonyms=("latitude", "latitud", "y", "ycoord", "point_y"), axis="lat")
 # A table that is indexed by row number keeps each row's line in the file under this name.
 LINE = "(line in the file)"
+# Where several sheets are read as one, a line's number is raised by this much for each sheet up to its own.
+SHEET = 10**9
+# Full-width forms, and the digits of other scripts.
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 0x20, 0x066B: ord(".")}
+_PLAIN |= {code: 0x30 + unicodedata.decimal(chr(code)) for code in range(0x600, 0x1A00) if chr(code).isdecimal()}
 
 
 def header_key(name: object) -> str:
@@ -46,8 +73,12 @@ def find_column(columns: Iterable[object], name: str, synonyms: Sequence[str] = 
 
 
 def place(frame: pd.DataFrame | pd.Series, row: object, column: object = None) -> str:
-    at = f"line {frame[LINE][row]}" if LINE in getattr(frame, "columns", ()) else f"{frame.index.name or 'row'} {row}"
-    return at + (f", column {column}" if column else "")
+    unit, row = (
+        ("line", frame[LINE][row]) if LINE in getattr(frame, "columns", ()) else (frame.index.name or "row", row)
+    )
+    if unit == "line" and isinstance(row, int | np.integer) and row > SHEET:
+        unit, row = f"sheet {row // SHEET}, line", row % SHEET
+    return f"{unit} {row}" + (f", column {column}" if column else "")
 
 
 def as_text(values: pd.Series) -> pd.Series:
@@ -71,8 +102,9 @@ def column(path: str, frame: pd.DataFrame, name: str, field: Field) -> pd.Series
     """The named column, converted and checked."""
     found = find_column(frame.columns, name, field.synonyms)
     if found is None:
-        others = [other for other in frame.columns if other not in ("geometry", LINE)]
-        raise InputError(path, "", f"there is no column '{name}'", suggestion(name, others))
+        others = [other for other in frame.columns if other != "geometry" and not re.fullmatch(r"\(.*\)", str(other))]
+        option = f" Name it with `{field.axis}_column`." if field.axis and field.synonyms else ""
+        raise InputError(path, "", f"there is no column '{name}'", suggestion(name, others) + option)
     if list(frame.columns).count(found) > 1:
         raise InputError(path, "", f"two columns are named '{found}'", "Rename one.")
     values = as_text(frame[found]) if field.kind == "text" else _numbers(path, frame, found, field)
@@ -85,12 +117,15 @@ def column(path: str, frame: pd.DataFrame, name: str, field: Field) -> pd.Series
 
     if not field.blank:
         refuse(values.isna(), "the value is empty", "Fill it in, or remove the row.")
-    if field.kind == "text":
+    if field.kind == "text" or field.lenient:
         return values
     refuse(np.isinf(values), "{} is not a finite number", "Correct the value.")
     low, high = -np.inf if field.min is None else field.min, np.inf if field.max is None else field.max
     allowed = f"at least {low:g}" if field.max is None else f"between {low:g} and {high:g}"
-    refuse((values < low) | (values > high), "{:g} is out of range", f"It must be {allowed}.")
+    hint = " Check that longitude and latitude are in degrees, and not swapped." * bool(field.axis)
+    refuse((values < low) | (values > high), "{:g} is out of range", f"It must be {allowed}.{hint}")
+    if field.axis == "lon" and field.max:
+        return values.mask(values.abs() > 180, values - 360 * np.sign(values))
     if field.positive:
         refuse(values <= 0, "{:g} is not positive", "It must be above 0.")
     if field.kind == "integer":
@@ -111,14 +146,27 @@ def _numbers(path: str, frame: pd.DataFrame, name: str, field: Field) -> pd.Seri
         whole = field.kind != "integer" or (reading % 1 == 0).all()
         return bool(whole and (field.max is None or reading.max() <= field.max) and reading.min() >= low)
 
+    if (
+        values.dtype == object
+        and not field.axis
+        and (merged := values.map(lambda cell: isinstance(cell, Merged))).any()
+    ):
+        problem = "a number is merged over several rows, so it may be each one's or their total"
+        raise InputError(path, place(frame, merged.idxmax(), name), problem, "Unmerge it, and give each row its own.")
     low, text = -np.inf if field.min is None else field.min, _typed_text(values)
+    if not text.dropna().str.isascii().all():
+        text = text.str.translate(_PLAIN)
+    degrees = angles(text) if field.axis and field.max else pd.Series(np.nan, text.index)
+    text = text.mask(degrees.notna())
+    if field.lenient:
+        text = text.where(are_numbers(text))
     try:
         numbers = parse_numbers(text, frame.attrs.get("style", Style()), others, fits, field.max == 1)
     except NumberError as error:
         raise InputError(path, place(frame, error.row, name), error.problem, error.remedy) from None
     if values.dtype == object:
         numbers = numbers.fillna(values.where(values.map(_is_number).astype(bool)).astype("float64"))
-    return numbers.rename(name)
+    return numbers.fillna(degrees).rename(name)
 
 
 def _is_number(value: object) -> bool:
@@ -137,17 +185,24 @@ def apply_where(path: str, frame: pd.DataFrame, where: Mapping[str, Sequence[str
     for name, wanted in where.items():
         values = column(path, frame, name, Field("text", blank=True))
         spellings = [
-            [str(value).lower(), str(value), str(int(value))] if isinstance(value, bool) else [value]
-            for value in wanted
+            each for value in wanted for each in ([str(value), str(int(value))] if isinstance(value, bool) else [value])
         ]
-        keep = values.isin([spelling for group in spellings for spelling in group])
+        folded = set(map(_folded, spellings))
+        keep = values.isin([value for value in values.dropna().unique() if _folded(value) in folded])
         if not keep.any():
             held = values.value_counts().index
             remedy = f"The column holds {listing(held, 12) or 'no values'}."
             remedy += f" {near}" if (near := suggestion(wanted[0] if wanted else "", held)).endswith("?") else ""
             raise InputError(path, f"column {name}", f"`where` asks for {listing(wanted)} and matches no row", remedy)
+        if not keep.all():
+            others = listing(sorted(values[~keep].fillna("(empty)").unique()))
+            notify(f"`where` leaves out the rows of {Path(path).name} whose {values.name} is {others}.")
         frame = frame[keep]
     return frame
+
+
+def _folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def require_unique(path: str, frame: pd.DataFrame, key: Sequence[str]) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 # Spaces and apostrophes can only group thousands.
 _SPACE = "[ \u00a0\u202f\u2009'’]"
-_CURRENCY = r"^(-?)(?:US\$|USD|EUR|[$€£])\s*|\s*(?:USD|EUR|[$€£])$"
+_CURRENCY = r"^(-?)(?:US\$|USD|EUR|[$€£¥])\s*|\s*(?:USD|EUR|[$€£])$"
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _SPELLINGS = {
     mark: rf"[+-]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}|[1-9]\d{{0,2}}{groups}(?:[{mark}]\d*)?)"
@@ -63,6 +63,11 @@ def parse_numbers(
         raise NumberError(row, problem, "Correct the value, or the layer's `decimal`.")
     numbers = _read(bare, mark)
     return numbers.mask(percent, numbers / 100)
+
+
+def are_numbers(text: pd.Series) -> pd.Series:
+    """Which cells are a number under either decimal mark."""
+    return _bare(text).str.fullmatch("|".join(f"(?:{spelling})" for spelling in _SPELLINGS.values()))
 
 
 def _bare(text: pd.Series) -> pd.Series:

@@ -7,27 +7,33 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from highground.errors import InputError, Problems, listing
+from highground.errors import Caution, InputError, Problems, listing
 from highground.limits import TABLE_BYTES
-from highground.sources.archives import table_bytes
+from highground.sources.archives import is_archive, members, table_bytes
 from highground.sources.tables.columns import (
+    SHEET,
     Field,
+    Merged,
     apply_where,
     as_text,
     column,
     find_column,
     header_key,
+    place,
     require_unique,
 )
+from highground.sources.tables.coordinates import split_pair
 from highground.sources.tables.delimited import DELIMITERS, agreement, cells_below, first_rows
+from highground.sources.tables.headers import HEADER_WITHIN, Header, find_header, is_subheading, naming, with_axes
 from highground.sources.tables.numbers import Style
-from highground.sources.tables.workbooks import SPREADSHEETS, Rows, is_workbook, sheets
+from highground.sources.tables.workbooks import SPREADSHEETS, is_workbook, sheets
 from highground.study.base import Layer
-from highground.text import decode, read_bytes
+from highground.text import decode_guessing, read_bytes
+from highground.workflow.notices import notify
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *SPREADSHEETS)
-_HEADER_WITHIN = 50
-_TOTAL = r"(?:grand )?(?:totals?|totaux|totaal|sum|summe|jumlah)(?: g[eé]n[eé]ral)? ?:?"
+_TOTAL = r"(?:grand )?(?:totals?|totaux|totaal|sum|summe|jumlah|合計|計)(?: g[eé]n[eé]ral)? ?:?"
+_MOST_SUBHEADINGS = 3
 
 
 def read_table(
@@ -35,7 +41,7 @@ def read_table(
 ) -> pd.DataFrame:
     """The wanted columns under their own names, converted and checked. The index is the line in the file."""
     raw = apply_where(layer.path, read_raw_table(layer, fields), layer.where)
-    if raw.empty and not may_be_empty and any(_naming(raw.columns, fields)):
+    if raw.empty and not may_be_empty and any(naming(raw.columns, fields)):
         raise InputError(layer.path, "", "there are no rows below the header", "Add the table's rows.")
     frame, problems = pd.DataFrame(index=raw.index), Problems()
     for name, field in fields.items():
@@ -51,22 +57,114 @@ def read_table(
 
 def read_raw_table(layer: Layer, fields: Mapping[str, Field]) -> pd.DataFrame:
     """Every column, unconverted. The header is the first row that names the most of `fields`."""
+    files = members(layer.path, TABLE_SUFFIXES) if is_archive(layer.path) else []
+    if len(files) > 1 and layer.several:
+        names = files if layer.layer == "*" else layer.named_layers
+        tables = [read_raw_table(layer.model_copy(update={"layer": name}), fields) for name in names]
+        return _together(layer, dict(enumerate(zip(names, tables, strict=True), start=1)), fields)
     zipped = Path(layer.path).suffix.lower() in (".zip", ".gz")
     raw = table_bytes(layer, TABLE_SUFFIXES) if zipped else read_bytes(layer.path, TABLE_BYTES)
     if is_workbook(raw):
-        rows, delimiter = _best_sheet(raw, layer, fields), ""
-        line, header = _header(layer, rows, fields)
-        body = {number: row for number, row in rows if number > line}
+        return _from_workbook(raw, layer.model_copy(update={"layer": None}) if len(files) > 1 else layer, fields)
+    text, guess = decode_guessing(raw, layer.path, layer.encoding)
+    if guess:
+        notify(f"{Path(layer.path).name} is not UTF-8, and is read as {guess}. If that is wrong, name its `encoding`.")
+    samples = {delimiter: first_rows(text, delimiter, HEADER_WITHIN) for delimiter in DELIMITERS}
+    headers = {delimiter: find_header(layer, rows, fields) for delimiter, rows in samples.items()}
+    delimiter = max(samples, key=lambda each: (headers[each].named, agreement(samples[each])))
+    header = _required(layer, headers[delimiter], fields)
+    return _table(layer, cells_below(text, delimiter, header.line, layer.path), header, fields, delimiter)
+
+
+def _required(layer: Layer, header: Header | None, fields: Mapping[str, Field]) -> Header:
+    if not (header and header.names):
+        raise InputError(layer.path, "", "the file is empty", f"It needs the columns {', '.join(fields)}.")
+    return header
+
+
+def _from_workbook(raw: bytes, layer: Layer, fields: Mapping[str, Field]) -> pd.DataFrame:
+    """The sheets that the layer names, or else the first that names the most fields: notes may come before it."""
+    found = {number: (title, rows) for number, title, rows in sheets(raw, layer.path, layer.named_layers) if rows}
+    headers = {number: find_header(layer, rows, fields) for number, (_, rows) in found.items()}
+    best = _required(layer, max(headers.values(), key=lambda header: header.named, default=None), fields)
+    read = [number for number, header in headers.items() if header.named == best.named or layer.named_layers]
+    read = read if layer.several else read[:1]
+    # A sheet that names most of the columns is part of the list, or was meant to be.
+    unread = [
+        title
+        for number, (title, rows) in found.items()
+        if number not in read and headers[number].named > best.named / 2 and rows[-1][0] > headers[number].line
+    ]
+    if unread and layer.several:
+        notify(Caution(f"In {Path(layer.path).name}, {listing(unread)} lack some of the columns, and are not read."))
+    elif unread:
+        text = f"Only the sheet '{found[read[0]][0]}' of {Path(layer.path).name} is read, not {listing(unread)}."
+        notify(Caution(f"{text} To read them together, add `layer: '*'` or a list of names. `layer` also picks one."))
+    tables = {}
+    for number in read:
+        body = {line: row for line, row in found[number][1] if line > headers[number].line}
         cells = pd.DataFrame(list(body.values()), index=list(body), dtype=object)
-    else:
-        text = decode(raw, layer.path, layer.encoding)
-        samples = {delimiter: first_rows(text, delimiter, _HEADER_WITHIN) for delimiter in DELIMITERS}
-        delimiter = max(samples, key=lambda each: (_most_named(samples[each], fields), agreement(samples[each])))
-        line, header = _header(layer, samples[delimiter], fields)
-        cells = cells_below(text, delimiter, line, layer.path)
-    frame = _under_header(layer, cells, header, line, fields)
+        tables[number] = found[number][0], _table(layer, cells, headers[number], fields, "")
+    return _together(layer, tables, fields)
+
+
+def _together(layer: Layer, tables: dict[int, tuple[str, pd.DataFrame]], fields: Mapping[str, Field]) -> pd.DataFrame:
+    """One table from several, by their numbers in the file, each with its name."""
+    first = next(iter(tables.values()))[1]
+    if len(tables) == 1:
+        return first
+    parts, spelt = [], {}
+    for number, (_, table) in tables.items():
+        keys = {name: header_key(name) for name in table.columns}
+        keys |= {found: name for name, field in fields.items() if (found := find_column(keys, name, field.synonyms))}
+        names = pd.Index([spelt.setdefault(keys[name], name) for name in table.columns])
+        part = table.set_axis(names, axis="columns").set_axis(table.index + number * SHEET)
+        parts.append(part.loc[:, ~names.duplicated()])
+    frame = pd.concat(parts)
+    for (title, _), part in zip(tables.values(), parts, strict=True):
+        if lacking := [name for name in naming(frame.columns, fields) if name not in part]:
+            raise InputError(
+                layer.path, title, f"there is no column {listing(lacking)}", "Add it, or leave this one out."
+            )
+    notify(
+        f"These parts of {Path(layer.path).name} are read as one list: {listing((n for n, _ in tables.values()), 50)}."
+    )
+    frame.attrs = first.attrs
+    return frame
+
+
+def _table(
+    layer: Layer, cells: pd.DataFrame, header: Header, fields: Mapping[str, Field], delimiter: str
+) -> pd.DataFrame:
+    frame = _under_header(layer, cells, with_axes(layer, header.names, fields), header.line, fields)
     frame.attrs["style"] = Style(layer.decimal, delimiter)
+    if not delimiter:
+        frame = _without_continuations(frame, [*naming(frame.columns, fields)])
+    for _ in range(_MOST_SUBHEADINGS):
+        if len(frame) and is_subheading(frame.iloc[0], fields):
+            cell_texts = listing(as_text(frame.iloc[0]).dropna())
+            notify(f"In {Path(layer.path).name}, {place(frame, frame.index[0])} is part of the header ({cell_texts}).")
+            frame = frame[1:]
+    frame = _with_pair_split(frame, fields)
     return frame[:-1] if _ends_in_totals(layer, frame) else frame
+
+
+def _without_continuations(frame: pd.DataFrame, wanted: list[str]) -> pd.DataFrame:
+    """A record may take several rows, with its cells merged down them."""
+    if frame.empty or not wanted:
+        return frame
+    merged = frame[wanted].map(lambda cell: isinstance(cell, Merged))
+    return frame[~(merged.any(axis="columns") & (merged | (frame[wanted] == "")).all(axis="columns"))]
+
+
+def _with_pair_split(frame: pd.DataFrame, fields: Mapping[str, Field]) -> pd.DataFrame:
+    """Survey tools keep a point in one column."""
+    axes = {name: field for name, field in fields.items() if field.axis and field.synonyms and field.max}
+    if len(axes) == 2 and not naming(frame.columns, axes):
+        for name, values in frame.items():
+            if pair := split_pair(str(name), as_text(values)):
+                return frame.assign(**{key: pair[field.axis == "lat"].astype(float) for key, field in axes.items()})
+    return frame
 
 
 def _ends_in_totals(layer: Layer, frame: pd.DataFrame) -> bool:
@@ -79,33 +177,6 @@ def _ends_in_totals(layer: Layer, frame: pd.DataFrame) -> bool:
             if values.iloc[-1] and np.isclose(values.iloc[-1], values.iloc[:-1].sum(), rtol=1e-3):
                 return True
     return False
-
-
-def _naming(cells: Sequence[object] | pd.Index, fields: Mapping[str, Field]) -> list[str]:
-    """The cells that name a field."""
-    return [found for name, field in fields.items() if (found := find_column(cells, name, field.synonyms))]
-
-
-def _most_named(rows: Rows, fields: Mapping[str, Field]) -> int:
-    return max((len(_naming(row, fields)) for _, row in rows[:_HEADER_WITHIN]), default=0)
-
-
-def _best_sheet(raw: bytes, layer: Layer, fields: Mapping[str, Field]) -> Rows:
-    """The first sheet that names the most fields, so that notes may come before it."""
-    filled = [rows for rows in sheets(raw, layer.path, layer.layer) if rows]
-    return max(filled, key=lambda rows: _most_named(rows, fields), default=[])
-
-
-def _header(layer: Layer, rows: Rows, fields: Mapping[str, Field]) -> tuple[int, list[str]]:
-    if not rows:
-        raise InputError(layer.path, "", "the file is empty", f"It needs the columns {', '.join(fields)}.")
-
-    def likeness(numbered: tuple[int, list[object]]) -> tuple[int, bool]:
-        # With no field named, a title is still told from a header by having one cell.
-        return len(_naming(numbered[1], fields)), sum(bool(str(cell).strip()) for cell in numbered[1]) > 1
-
-    line, row = max(rows[:_HEADER_WITHIN], key=likeness)
-    return line, as_text(pd.Series(row, dtype=object)).fillna("").tolist()
 
 
 def _under_header(
@@ -122,7 +193,7 @@ def _under_header(
         raise InputError(layer.path, f"line {spilled.idxmax()}", problem, remedy)
     named = [number for number, name in enumerate(header) if name]
     keys = [header_key(header[number]) for number in named]
-    for wanted in (*_naming(header, fields), *layer.where):
+    for wanted in (*naming(header, fields), *layer.where):
         if keys.count(header_key(wanted)) > 1:
             raise InputError(layer.path, f"line {line}", f"two columns are named '{wanted}'", "Rename one.")
     frame = cells.loc[filled[named].any(axis="columns"), named].set_axis([header[n] for n in named], axis="columns")

@@ -3,12 +3,13 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import python_calamine
 
 from highground.errors import InputError, suggestion
 from highground.limits import SHEET_CELLS, TABLE_BYTES
+from highground.sources.tables.columns import MergedNumber, MergedText
 
 SPREADSHEETS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 # Each row comes with its line in the file.
@@ -22,12 +23,12 @@ def is_workbook(raw: bytes) -> bool:
     return raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def sheets(raw: bytes, path: str, name: str | None) -> Iterator[Rows]:
-    """The rows that are not empty, of the named sheet or else of each visible one."""
+def sheets(raw: bytes, path: str, names: Sequence[str]) -> Iterator[tuple[int, str, Rows]]:
+    """The number, name and filled rows of each named sheet, or else of each visible one."""
     try:
         padded = zipfile.is_zipfile(io.BytesIO(raw)) and _inspect(raw, path)
         book = python_calamine.load_workbook(io.BytesIO(raw))
-        if name and name not in book.sheet_names:
+        if name := next((name for name in names if name not in book.sheet_names), None):
             raise InputError(path, "", f"there is no sheet '{name}'", suggestion(name, book.sheet_names))
         visible = [
             sheet.name
@@ -35,16 +36,27 @@ def sheets(raw: bytes, path: str, name: str | None) -> Iterator[Rows]:
             if (sheet.visible, sheet.typ)
             == (python_calamine.SheetVisibleEnum.Visible, python_calamine.SheetTypeEnum.WorkSheet)
         ]
-        for title in [name] if name else visible:
+        for title in names or visible:
             sheet = book.get_sheet_by_name(title)
             top, left = sheet.start or (0, 0)
             cells: list[list] = sheet.to_python()
             if padded:
                 _restore_zeros(raw, title, cells, top, left)
-            yield [(line, row) for line, row in enumerate(cells, top + 1) if any(str(cell).strip() for cell in row)]
+            _fill_merged(sheet.merged_cell_ranges or [], cells, top, left)
+            rows = [(line, row) for line, row in enumerate(cells, top + 1) if any(str(cell).strip() for cell in row)]
+            yield book.sheet_names.index(title) + 1, title, rows
     except (python_calamine.CalamineError, zipfile.BadZipFile) as error:
         remedy = "Save it again as .xlsx, with no password."
         raise InputError(path, "", f"cannot read the workbook ({error})", remedy) from None
+
+
+def _fill_merged(ranges: list[tuple[tuple[int, int], tuple[int, int]]], cells: list[list], top: int, left: int) -> None:
+    """A cell that is merged down several rows speaks for each, but the file has its value only in the first."""
+    for (first, column), (last, _) in ranges:
+        if 0 <= first - top < len(cells) and 0 <= column - left < len(cells[0]):
+            value = cells[first - top][column - left]
+            for row in cells[first - top + 1 : last - top + 1] if value != "" else ():
+                row[column - left] = MergedNumber(value) if type(value) in (int, float) else MergedText(value)
 
 
 def _inspect(raw: bytes, path: str) -> bool:

@@ -4,7 +4,6 @@ import json
 import re
 import warnings
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,22 +14,31 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from highground.errors import InputError, Problems, listing, suggestion
+from highground.errors import Caution, InputError, listing, suggestion
 from highground.geometry.longitudes import shapes_around
-from highground.geometry.transforms import WGS84, box_in_degrees
+from highground.geometry.transforms import box_in_degrees
 from highground.limits import TABLE_BYTES
 from highground.sources.archives import gdal_path, is_archive, members
 from highground.sources.crs import layer_crs, no_overlap, search_box
 from highground.sources.osm.places import read_places
 from highground.sources.osm.ways import is_osm
-from highground.sources.tables.columns import LATITUDE, LINE, LONGITUDE, Field, apply_where, column, find_column, place
-from highground.sources.tables.read import TABLE_SUFFIXES, read_raw_table
+from highground.sources.tables.columns import (
+    Field,
+    apply_where,
+    column,
+    find_column,
+    header_key,
+    place,
+)
+from highground.sources.tables.read import TABLE_SUFFIXES
+from highground.sources.vectors.code_pages import mend_text
+from highground.sources.vectors.points import read_points
 from highground.sources.vectors.unplaced import report_unplaced
 from highground.study.base import Layer, RasterLayer
 from highground.text import decode, read_bytes
+from highground.workflow.notices import notify
 
-VECTOR_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".gdb", ".kml", ".gml")
-_WKT = Field("text", blank=True, synonyms=("geometry", "geom", "the_geom"))
+VECTOR_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".gdb", ".kml", ".kmz", ".gml")
 
 
 def read_vector(layer: Layer, crs: Any = None, near: shapely.Geometry | None = None) -> gpd.GeoDataFrame:
@@ -43,9 +51,9 @@ def read_vector(layer: Layer, crs: Any = None, near: shapely.Geometry | None = N
             raise InputError(layer.path, "", "an OpenStreetMap file holds everything", "Pick features with `where`.")
         frame = read_places(layer.path, layer.where, None if near is None else box_in_degrees(near, crs))
     elif _is_table(layer.path):
-        frame = _read_points(layer)
+        frame = read_points(layer)
     else:
-        frame = apply_where(layer.path, _read_layer(layer, crs, near), layer.where)
+        frame = apply_where(layer.path, _read_layers(layer, crs, near), layer.where)
     frame = frame.set_geometry(frame.geometry.force_2d())
     if crs is not None:
         frame = frame.to_crs(crs)
@@ -102,6 +110,43 @@ def _source(layer: Layer) -> str | bytes:
     return gdal_path(layer, VECTOR_SUFFIXES)
 
 
+def _read_layers(layer: Layer, crs: Any, near: shapely.Geometry | None) -> gpd.GeoDataFrame:
+    """A KML file's folders, or the layers that `layer` lists, as one. Row numbers run on from each to the next."""
+    if not (layer.several or (layer.path.lower().endswith((".kml", ".kmz")) and not layer.layer)):
+        return _read_layer(layer, crs, near)
+    names = layer.named_layers or _filled_layers(layer)
+    frames = {name: _read_layer(layer.model_copy(update={"layer": name}), crs, None) for name in names}
+    if layer.layer == "*":
+        lacking = [
+            name for name, rows in frames.items() if not all(find_column(rows.columns, c) for c in layer.columns)
+        ]
+        if 0 < len(lacking) < len(frames):
+            notify(
+                Caution(f"In {Path(layer.path).name}, {listing(lacking)} lack some of the columns, and are not read.")
+            )
+            frames = {name: rows for name, rows in frames.items() if name not in lacking}
+    if len(frames) > 1:
+        notify(f"These parts of {Path(layer.path).name} are read as one list: {listing(frames, 50)}.")
+    first, spelt = next(iter(frames.values())), {}
+    parts = [
+        rows.to_crs(first.crs).rename(columns=lambda name: spelt.setdefault(header_key(name), name))
+        for rows in frames.values()
+    ]
+    frame = gpd.GeoDataFrame(pd.concat(parts, ignore_index=True))
+    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
+
+
+def _filled_layers(layer: Layer) -> list[str | None]:
+    """Where there are none to choose from, reading the file as one layer says why."""
+    if is_archive(layer.path) and len(files := members(layer.path, VECTOR_SUFFIXES)) > 1:
+        return [*files]
+    source = _source(layer)
+    with suppress(DataSourceError, DataLayerError):
+        names = [name for name, geometry in pyogrio.list_layers(source) if geometry is not None]
+        return [n for n in names if pyogrio.read_info(source, layer=n, force_feature_count=True)["features"]] or [None]
+    return [None]
+
+
 def _read_layer(layer: Layer, crs: Any, near: shapely.Geometry | None) -> gpd.GeoDataFrame:
     source = _source(layer)
     try:
@@ -137,7 +182,7 @@ def _read_layer(layer: Layer, crs: Any, near: shapely.Geometry | None) -> gpd.Ge
         problem = f"its CRS is in degrees but its coordinates reach {np.abs(frame.total_bounds).max():,.0f}"
         raise InputError(layer.path, "", problem, "Add the right `crs: EPSG:...` to this layer in the study.")
     if info["driver"] == "ESRI Shapefile" and not layer.encoding:
-        _mend_accents(frame)
+        frame = mend_text(layer, frame)
     return frame.sort_index().rename_axis("row").set_crs(own_crs, allow_override=True)
 
 
@@ -152,68 +197,18 @@ def _require_every_feature(layer: Layer, source: str | bytes, found: int) -> Non
                 raise InputError(layer.path, f"row {odd[0]}", problem, "Write it exactly as 'Feature'.")
 
 
-def _mend_accents(frame: pd.DataFrame) -> None:
-    """A shapefile that has lost its .cpg is read as Latin-1, even when it is UTF-8."""
-    for name, values in frame.items():
-        if isinstance(values.dtype, pd.StringDtype) and values.str.contains("[Â-ô][\x80-\xbf]").any():
-            with suppress(UnicodeError):
-                frame[name] = values.map(lambda text: text.encode("latin-1").decode(), na_action="ignore")
-
-
 def _layer_name(layer: Layer, source: str | bytes) -> str | None:
     listed = pyogrio.list_layers(source)
     names = [name for name, geometry in listed if geometry is not None]
     if len(listed) == 1 and (is_archive(layer.path) or isinstance(source, bytes)):
         return None
-    if layer.layer and layer.layer not in names:
-        raise InputError(layer.path, "", f"there is no layer '{layer.layer}'", suggestion(layer.layer, names))
-    if not layer.layer and len(names) > 1:
-        raise InputError(layer.path, "", f"it has several layers: {listing(names)}", "Name one with `layer:`.")
-    return layer.layer or next(iter(names), None)
-
-
-def _read_points(layer: Layer) -> gpd.GeoDataFrame:
-    crs = layer_crs(layer, WGS84)
-    axes = {"lon": LONGITUDE, "lat": LATITUDE}
-    if not crs.is_geographic:
-        axes = {"x": Field("number", synonyms=("easting",)), "y": Field("number", synonyms=("northing",))}
-    table = read_raw_table(layer, axes | {"wkt": _WKT})
-    # Errors name the line in the file, but a row's id is its number among the rows.
-    numbers = pd.Series(range(1, len(table) + 1), table.index)
-    table = apply_where(layer.path, table, layer.where)
-    if table.empty:
-        raise InputError(layer.path, "", "there are no rows below the header", "Add the table's rows.")
-    has_axes = any(find_column(table.columns, name, field.synonyms) for name, field in axes.items())
-    if not has_axes and find_column(table.columns, "wkt", _WKT.synonyms):
-        shapes = _from_wkt(layer, table)
-    else:
-        shapes = _from_coordinates(layer, table, axes)
-    table = table.drop(columns="geometry", errors="ignore").assign(**{LINE: table.index})
-    table = table.set_axis(pd.Index(numbers[table.index], name="row"))
-    frame = gpd.GeoDataFrame(table, geometry=list(shapes), crs=crs)
-    frame.attrs = table.attrs
-    return frame
-
-
-def _from_coordinates(layer: Layer, table: pd.DataFrame, axes: dict[str, Field]) -> np.ndarray:
-    """A row with neither coordinate has no shape, as lists of facilities often have some."""
-    problems, xy = Problems(), pd.DataFrame(index=table.index)
-    for name, field in axes.items():
-        with problems.noting():
-            xy[name] = column(layer.path, table, name, replace(field, blank=True))
-    problems.raise_any()
-    placed = xy.notna().all(axis="columns")
-    if (half := xy.notna().any(axis="columns") & ~placed).any() or not placed.any():
-        raise InputError(layer.path, place(table, half.idxmax()), "a coordinate is empty", "Fill it in.")
-    return np.where(placed, shapely.points(xy.to_numpy()), np.array(None))
-
-
-def _from_wkt(layer: Layer, table: pd.DataFrame) -> np.ndarray:
-    text = column(layer.path, table, "wkt", _WKT)
-    shapes = shapely.from_wkt(text.to_numpy(object, na_value=None), on_invalid="ignore")
-    if (bad := text.notna() & shapely.is_missing(shapes)).any():
-        raise InputError(layer.path, place(table, bad.idxmax()), "the geometry is not WKT", "Export the layer again.")
-    return shapes
+    if name := next(iter(layer.named_layers), None):
+        if name not in names:
+            raise InputError(layer.path, "", f"there is no layer '{name}'", suggestion(name, names))
+    elif len(names) > 1:
+        remedy = "Name one with `layer:`, or read them together with `layer: '*'`."
+        raise InputError(layer.path, "", f"it has several layers: {listing(names)}", remedy)
+    return name or next(iter(names), None)
 
 
 def polygons_only(layer: Layer, frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

@@ -15,7 +15,7 @@ from highground.workflow.notices import notify
 
 # A table of points keeps each row's two coordinates, as they were written, under these names.
 WRITTEN = ("(first coordinate)", "(second coordinate)")
-_MOST_NAMED = 8
+MOST_NAMED = 8
 
 
 def report_unplaced(
@@ -25,17 +25,26 @@ def report_unplaced(
     swapped = _swapped(layer, rows, region)
     lost = (rows.geometry.isna() | rows.geometry.is_empty).to_numpy() & ~swapped
     for which, why in (
-        (lost, "have no usable location, and are left out"),
-        (swapped, "are left out, but would lie in the region with longitude and latitude swapped"),
+        (lost, "with no usable location"),
+        (swapped, "whose longitude and latitude look swapped"),
     ):
         if count := int(which.sum()):
-            named = [
-                place(rows, row) + (f" ('{names[row]}')" if names is not None and pd.notna(names[row]) else "")
-                for row in rows.index[which][:_MOST_NAMED]
-            ]
-            more = f" and {count - _MOST_NAMED:,} more" * (count > _MOST_NAMED)
-            notify(Caution(f"{count:,} rows of {Path(layer.path).name} {why}: {'; '.join(named)}{more}."))
+            notify(left_out(layer.path, count, why, named_rows(rows[which], names)))
     return lost | swapped
+
+
+def left_out(path: str, count: int, why: str, which: str) -> Caution:
+    return Caution(f"Left out of {Path(path).name}: {count:,} row{'s' * (count > 1)} {why}, in {which}.")
+
+
+def named_rows(rows: pd.DataFrame, names: pd.Series | None) -> str:
+    """The first few rows' places in their file, with their names."""
+    named = [
+        place(rows, row).removeprefix("feature ")
+        + (f" ('{names[row]}')" if names is not None and pd.notna(names[row]) else "")
+        for row in rows.index[:MOST_NAMED]
+    ]
+    return "; ".join(named) + f" and {len(rows) - MOST_NAMED:,} more" * (len(rows) > MOST_NAMED)
 
 
 def _swapped(layer: Layer, rows: gpd.GeoDataFrame, region: shapely.Geometry) -> np.ndarray:

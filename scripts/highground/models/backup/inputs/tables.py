@@ -10,8 +10,10 @@ from highground.geometry.sphere import great_circle_km
 from highground.probabilities import checked_probabilities
 from highground.sources.tables.columns import LATITUDE, LONGITUDE, Field, place, require_known
 from highground.sources.tables.read import read_table
+from highground.sources.vectors.unplaced import left_out, named_rows
 from highground.study.base import Layer
 from highground.workflow.job import Frames
+from highground.workflow.notices import notify
 
 _TEXT, _PEOPLE = Field("text"), Field("integer", min=0, max=1e9)
 # Latitudes are let through to 180, so that a swap is named as one.
@@ -25,7 +27,7 @@ def read_places(areas: Layer, shelters: Layer) -> Frames:
         frames["backup_areas"] = _read_points(areas, {"area_id": _TEXT, "people": _PEOPLE})
     with problems.noting():
         fields = {"capacity": _PEOPLE, "cost": Field("number", min=0), "name": Field("text", optional=True, blank=True)}
-        sites = _read_points(shelters, {"shelter_id": _TEXT} | fields)
+        sites = _placed(shelters.path, _read_points(shelters, {"shelter_id": _TEXT} | fields, may_be_unplaced=True))
         frames["backup_shelters"] = sites.assign(name=sites.get("name", sites.shelter_id).fillna(sites.shelter_id))
     problems.raise_any()
     homes = frames["backup_areas"]
@@ -36,12 +38,23 @@ def read_places(areas: Layer, shelters: Layer) -> Frames:
     return frames
 
 
-def _read_points(layer: Layer, fields: dict[str, Field]) -> pd.DataFrame:
-    rows = read_table(layer, fields | _PLACE, [next(iter(fields))])
+def _read_points(layer: Layer, fields: dict[str, Field], may_be_unplaced: bool = False) -> pd.DataFrame:
+    axes = {name: replace(_PLACE[name], blank=may_be_unplaced) for name in ("lon", "lat")}
+    rows = read_table(layer, fields | _PLACE | axes, [next(iter(fields))])
     if (beyond := rows.lat.abs() > 90).any():
         problem = f"{rows.lat[beyond].iloc[0]:g} is no latitude, so longitude and latitude look swapped"
         raise InputError(layer.path, place(rows, beyond.idxmax(), "lat"), problem, "Swap them back.")
     return rows
+
+
+def _placed(path: str, shelters: pd.DataFrame) -> pd.DataFrame:
+    """A shelter with no location is left out. An area is not, since its people would be left with no plan."""
+    if (lost := shelters.lon.isna() | shelters.lat.isna()).all():
+        raise InputError(path, place(shelters, shelters.index[0]), "a coordinate is empty", "Fill it in.")
+    if lost.any():
+        which = named_rows(shelters[lost], shelters.shelter_id)
+        notify(left_out(path, int(lost.sum()), "with no usable location", which))
+    return shelters[~lost]
 
 
 def _refuse_swapped(path: str, rows: pd.DataFrame, other_path: str, others: pd.DataFrame) -> None:
@@ -78,6 +91,6 @@ def read_scenarios(
                 require_known(layer.path, rows, "scenario", listed.scenario, scenarios.path)
             for name in ids:
                 with problems.noting():
-                    require_known(layer.path, rows, name, shelter_ids, shelters_in)
+                    require_known(layer.path, rows, name, shelter_ids, f"{shelters_in}, with a location")
     problems.raise_any()
     return frames
