@@ -210,7 +210,7 @@ def test_times_in_names():
 def test_netcdf_variables_and_time_steps(tmp_path):
     path = write_netcdf(tmp_path / "f.nc", (5, 6, 8), depth=STEPS, level=STEPS + 5, bed=STEPS[0] * 0 + 5)
     layer = flood(path, crs=CRS, layer="depth")
-    levels = flood(path, crs=CRS, layer="level", terrain={"path": str(path), "layer": "bed", "crs": CRS})
+    levels = flood(path, crs=CRS, layer="level", terrain={"path": str(path), "layer": "bed"})
     for each in (layer, levels):
         assert whole(each)[0] == pytest.approx([0, 2, 1.5, 0.3], abs=1e-6)
         assert whole(each, 0.3)[0].tolist() == [INF, -INF, 0, INF]

@@ -37,7 +37,8 @@ def modelled_cells(
         shares = modelled_shares(modelled, clip(squares(cells.x, cells.y, size_m), outline.shape))
     if covered < 0.999:
         people = cells.population @ (1 - shares)
-        rest = "The rest" if np.isnan(people) else f"The rest, with about {people:,.0f} people,"
+        who = f"with about {people:,.0f} people" if people > 0.5 else "where nobody lives"
+        rest = "The rest" if np.isnan(people) else f"The rest, {who},"
         text = f"covers {covered:.1%} of the region. {rest} is not modelled: "
         notice(_about(name, Caution(text + "it adds no risk to the plan, but is not known to be dry.")))
     if doubtful_m2 := (doubtful_area(layer, outline.shape, outline.crs) & outline.shape).area:

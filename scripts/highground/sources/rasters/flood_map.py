@@ -63,7 +63,10 @@ class FloodMap:
 
 def _open_depths(layer: FloodLayer, closing: ExitStack) -> Source:
     mesh = read_mesh(layer) if is_plan(layer.path) else None
-    terrain, path = (open_files(layer.terrain, closing), layer.terrain.path) if layer.terrain else (None, "")
+    ground = layer.terrain
+    if ground and ground.path == layer.path and not ground.crs:
+        ground = ground.model_copy(update={"crs": layer.crs})
+    terrain, path = (open_files(ground, closing), ground.path) if ground else (None, "")
     if mesh:
         crs = layer_crs(layer, mesh.projection or (terrain.grid.crs.to_wkt() if terrain else None))
         return MeshDepths(mesh, crs, terrain, path)
