@@ -4,6 +4,7 @@ import ast
 import os
 import re
 import shutil
+import sys
 import time
 from contextlib import contextmanager
 
@@ -12,7 +13,9 @@ import pytest
 import rasterio.shutil
 
 from highground.assets import PACKAGE, ROOT
+from highground.storage.store import Store
 from highground.workflow.fingerprints import _imports
+from highground.workflow.libraries import _NO_RESULT, computing
 from support import highground, result, save_study, village, would_run, write_raster
 
 GEOGRAPHY = {"cells", "network", "grid", "depths", "walks"}
@@ -109,6 +112,25 @@ def test_an_edited_module_redoes_the_rules_that_use_it(built, tmp_path, module, 
     reasons = would_run("study.yaml", cwd=built[0], root=tmp_path)
     assert {stage for stage, reason in reasons.items() if reason == f"code changed: {module}"} >= users
     assert not reasons.keys() & spared
+
+
+def test_an_upgraded_library_redoes_the_stages_that_it_computes_for(built, tmp_path):
+    (newer := tmp_path / "scripts" / "highspy-1.99.dist-info").mkdir(parents=True)
+    (newer / "METADATA").write_text("Metadata-Version: 2.1\nName: highspy\nVersion: 1.99\n")
+    (tmp_path / "scripts" / "highground").symlink_to(PACKAGE)
+    reasons = would_run("study.yaml", cwd=built[0], root=tmp_path)
+    assert reasons["risks"] == "code changed: library highspy" and "siting_plan" in reasons
+    assert not reasons.keys() & GEOGRAPHY
+    # A stage that is spared must not keep the old version on record.
+    with Store([built[0] / "results" / "village" / "stages" / "grid.duckdb"]) as tables:
+        recorded = set(tables.read("libraries").library)
+    assert "rasterio" in recorded and "highspy" not in recorded
+
+
+def test_every_library_that_is_imported_has_a_version_to_track():
+    imported = {name.partition(".")[0] for path in PACKAGE.rglob("*.py") for name in _imports(path)}
+    untracked = {name for name in imported - sys.stdlib_module_names if computing([name]) == computing([])}
+    assert untracked <= {*_NO_RESULT, "duckdb", "numpy", "pandas"}
 
 
 def test_no_module_hides_an_import_from_the_fingerprints():

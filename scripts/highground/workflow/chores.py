@@ -6,11 +6,11 @@ import pandas as pd
 
 from highground.storage.catalogue import catalogue
 from highground.storage.validation import checked
-from highground.workflow.entry import library_versions
+from highground.workflow.libraries import computing
 
 
 def _pandera() -> None:
-    checked(catalogue()["libraries"], pd.DataFrame(library_versions(), columns=["library", "version"]))
+    checked(catalogue()["libraries"], pd.DataFrame(computing(()).items(), columns=["library", "version"]))
 
 
 def _numba() -> None:

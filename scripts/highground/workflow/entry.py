@@ -12,10 +12,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
 from importlib import import_module
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import TextIO
 
@@ -26,11 +23,12 @@ from highground.storage.files import write_text
 from highground.storage.store import Store
 from highground.storage.write import write_tables
 from highground.workflow.job import Frames, Job
+from highground.workflow.libraries import versions
 from highground.workflow.messages import ERRORS, PROGRESS, disk_full, report_error
+from highground.workflow.notices import collecting
 from highground.workflow.stage import Stage
 
-_LIBRARIES = ("highground", "snakemake", "duckdb", "pandera", "pandas", "numpy", "scipy", "linopy", "highspy")
-_GEO_LIBRARIES = ("geopandas", "rasterio", "pyogrio", "pyproj", "shapely", "exactextract")
+_RUN_BY = ("highground", "snakemake", "pandera")
 _QUIET_S, _SILENT_S = 10, 50
 
 
@@ -73,7 +71,8 @@ def _run(stage: Stage, part: int, function: Callable[[Job], Frames | None], thre
     files = [file for earlier in stage.upstream if not earlier.writes_files for file in earlier.results()]
     with Store(files, threads, memory_mb // 2) as tables:
         job = Job(stage.study, tables, stage.options, part, stage.parts, threads, memory_mb, result)
-        frames = function(job) or {}
+        with collecting(job.notices):
+            frames = function(job) or {}
         if not stage.writes_files:
             write_tables(result, _provenance(stage, job.notices) | frames, tables, threads, memory_mb // 2)
     write_text(receipt, stage.recipe.text)
@@ -81,15 +80,6 @@ def _run(stage: Stage, part: int, function: Callable[[Job], Frames | None], thre
 
 def _peak_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-
-
-@cache
-def library_versions() -> list[tuple[str, str]]:
-    found = []
-    for name in (*_LIBRARIES, *_GEO_LIBRARIES):
-        with suppress(PackageNotFoundError):
-            found.append((name, version(name)))
-    return found
 
 
 def _provenance(stage: Stage, notices: list[str]) -> Frames:
@@ -100,7 +90,7 @@ def _provenance(stage: Stage, notices: list[str]) -> Frames:
     return ({"cautions": pd.DataFrame({"stage": stage.name, "text": cautions})} if cautions else {}) | {
         "settings": pd.DataFrame([row for row in settings if row[1] != "parts"], columns=["stage", "key", "value"]),
         "inputs": pd.DataFrame(stage.recipe.files.items(), columns=["path", "sha256"]),
-        "libraries": pd.DataFrame(library_versions(), columns=["library", "version"]),
+        "libraries": pd.DataFrame((versions(_RUN_BY) | stage.recipe.libraries).items(), columns=["library", "version"]),
         "notices": pd.DataFrame({"stage": stage.name, "text": list(dict.fromkeys(map(str, notices)))}),
     }
 
@@ -113,7 +103,7 @@ class _Progress(logging.StreamHandler):
         self._shown = time.monotonic()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if time.monotonic() - self._shown >= _QUIET_S:
+        if record.levelno >= logging.WARNING or time.monotonic() - self._shown >= _QUIET_S:
             self._shown = time.monotonic()
             super().emit(record)
 

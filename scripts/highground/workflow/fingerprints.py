@@ -1,4 +1,4 @@
-"""Content hashes of what a stage reads: raw files with their side files, and the code that it imports."""
+"""Fingerprints of what a stage reads: raw files with their side files, the code that it imports, and libraries."""
 
 import json
 import re
@@ -9,10 +9,12 @@ from pathlib import Path
 from highground.assets import PACKAGE
 from highground.storage.files import write_text
 from highground.storage.side_files import sha256
+from highground.workflow.libraries import computing
+from highground.workflow.stage import LIBRARY
 
 # These only describe and run stages. Settings reach a stage's key through their values.
 _NOT_RESULT_CODE = ("highground.study.", "highground.workflow.", "highground.errors", "highground.assets")
-_IMPORT = re.compile(r"^ *(?:from|import) (highground[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
+_IMPORT = re.compile(r"^ *(?:from|import) ([\w.]+)(?: import (\([^)]*|.*))?", re.MULTILINE)
 
 
 class Fingerprints:
@@ -37,7 +39,11 @@ class Fingerprints:
         return self._entry(path)["sha256"]
 
     def of_code(self, modules: Iterable[Path]) -> dict[str, str]:
-        """Hashes of these files and of every module of ours that they import, at any depth."""
+        """Hashes of these files and of every module of ours that they import, at any depth.
+
+        The libraries that they import come first, each with its version in place of a hash.
+        """
+        imported: set[str] = set()
         hashes: dict[str, str] = {}
         waiting = [(file.relative_to(PACKAGE).as_posix(), file) for file in modules]
         while waiting:
@@ -46,13 +52,14 @@ class Fingerprints:
                 continue
             entry = self._entry(path)
             hashes[name] = entry["sha256"]
-            if "imports" not in entry:
-                entry["imports"] = _imports(path) if path.suffix == ".py" else []
-            for module in entry["imports"]:
+            if "modules" not in entry:
+                entry["modules"] = _imports(path) if path.suffix == ".py" else []
+            imported |= {module.partition(".")[0] for module in entry["modules"]}
+            for module in (name for name in entry["modules"] if name.startswith("highground.")):
                 file = PACKAGE.parent / f"{module.replace('.', '/')}.py"
                 if not module.startswith(_NOT_RESULT_CODE) and file.is_file():
                     waiting.append((file.relative_to(PACKAGE).as_posix(), file))
-        return dict(sorted(hashes.items()))
+        return {LIBRARY + name: found for name, found in computing(imported).items()} | dict(sorted(hashes.items()))
 
     def save(self) -> None:
         if self._changed:

@@ -12,6 +12,9 @@ from typing import Any
 from highground.storage.files import replacing
 from highground.study.schema import Study
 
+# What marks a library among a recipe's code.
+LIBRARY = "library "
+
 
 @dataclass(frozen=True)
 class Recipe:
@@ -21,6 +24,10 @@ class Recipe:
     files: Mapping[str, str]
     code: Mapping[str, str]
     after: Mapping[str, str]
+
+    @property
+    def libraries(self) -> dict[str, str]:
+        return {name.removeprefix(LIBRARY): found for name, found in self.code.items() if name.startswith(LIBRARY)}
 
     @cached_property
     def text(self) -> str:
