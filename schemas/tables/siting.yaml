@@ -75,7 +75,7 @@ siting_assignments:
     people: *people
     hours: {type: number, min: 0, optional: true, unit: h, about: Walking time}
 siting_coverage:
-  about: Where each cell's people in need stand in the base plan. The last four columns add up to the demand.
+  about: Where each cell's people in need stand in the base plan. The four columns after the demand add up to it.
   key: [cell_id]
   columns:
     cell_id: *cell
@@ -84,6 +84,7 @@ siting_coverage:
     in_existing: {type: number, min: 0, unit: people, about: In an existing shelter}
     out_of_reach: {type: number, min: 0, unit: people, about: With no path to any existing or new shelter}
     without_place: {type: number, min: 0, unit: people, about: "Within reach of a shelter, but given no place"}
+    site_not_built: {type: number, min: 0, unit: people, about: "Of those in out_of_reach, the people who could walk to a candidate site that the plan does not build on"}
 siting_population_summary:
   about: Summary of the population data, in the form of the thesis's Table 1.1.
   key: [data]

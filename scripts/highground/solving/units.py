@@ -6,15 +6,14 @@ Every unit is a power of two, which changes no digit of what it divides.
 import numpy as np
 from numpy.typing import ArrayLike
 
-_NEAR_ENOUGH = 32
 _USUAL_PEOPLE = 512
 # No coefficient may end up larger than this, however small the others are.
 _LARGEST = 1e10
 
 
-def unit_of(size: float, usual: float = 1) -> float:
-    """The unit in which `size` is about `usual`. It is 1 when that is so already, or when the size is 0."""
-    if not size or 1 / _NEAR_ENOUGH <= size / usual <= _NEAR_ENOUGH:
+def unit_of(size: float, usual: float = 1, leeway: float = 32) -> float:
+    """The unit in which `size` is about `usual`. It is 1 when the size is within that factor already, or is 0."""
+    if not size or 1 / leeway <= size / usual <= leeway:
         return 1.0
     return float(2 ** np.round(np.log2(size / usual)))
 

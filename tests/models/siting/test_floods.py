@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from highground.errors import InputError
@@ -10,7 +11,7 @@ from highground.geography.walks import build_walks
 from highground.models.siting.inputs.risks import build_flood_risks
 from highground.models.siting.solve.floods import build_flood_plans
 from highground.models.siting.solve.robust import Floods
-from highground.solving.location.instance import Question
+from highground.solving.location.instance import Instance, Question
 from highground.solving.location.method import solve_siting
 from highground.solving.proof import Limits
 from highground.solving.site_rules import Quota, SiteRules
@@ -47,6 +48,18 @@ def test_expected_and_regret_plans_equal_brute_force(seed):
         assert scored.risks == pytest.approx([each[chosen] for each in plans], abs=1e-6)
 
 
+@pytest.mark.parametrize("limits", [EXACT, Limits(time_limit_s=1e-9)])
+def test_tiny_weights_and_no_time_still_give_a_true_bound_on_the_regret(limits):
+    first, question = random_instance(0), QUESTIONS[0]
+    instances = [first, under_another_flood(first, 0)]
+    risks = np.array([list(every_plan(instance, question).values()) for instance in instances]).T
+    floods = Floods(instances, replace(question, weights=tuple(1e-9 * np.array(question.weights))), limits)
+    proof = floods.least_regret(1e-9 * risks.min(axis=0), [floods.score(np.arange(6) == 0)])[0]
+    least = (risks - risks.min(axis=0)).max(axis=1).min()
+    assert 1e9 * proof.bound - 1e-6 <= least <= 1e9 * proof.objective + 1e-6
+    assert (proof.status == "optimal") == (limits is EXACT)
+
+
 def two_floods(folder, **siting):
     """The second flood is half as deep, and lies in the east."""
     study = village(folder)
@@ -73,11 +86,18 @@ def test_floods_share_one_scale_and_the_plans_are_scored_under_each(tmp_path):
     scores = (
         run.run(build_flood_plans, {"floods": ["design", "mild"]}).read("siting_floods").set_index(["run", "flood"])
     )
-    assert scores.regret["flood_mild_alone", "mild"] == scores.regret["flood_design_alone", "design"] == 0
-    plans = run.read("siting_flood_plans").set_index("run")
-    assert plans.expected_risk["base"] == pytest.approx(scores.total_risk["base"] @ [0.25, 0.75])
-    assert plans.expected_risk["floods_expected"] == plans.expected_risk.min()
-    assert plans.worst_regret["floods_regret"] == plans.worst_regret.min()
+    sites, plans = run.read("site_risks", kind="candidate"), run.read("siting_flood_plans").set_index("run")
+    risks = {}
+    for flood in ("design", "mild"):
+        cells, own, links = (run.read(f"flood_{kind}_risks", flood=flood) for kind in ("cell", "site", "link"))
+        cells, own = cells.merge(run.read("cell_risks")[["cell_id", "demand"]]), own.merge(sites.drop(columns="risk"))
+        risks[flood] = every_plan(Instance.of(cells, own, links), Question((0.9, 0, 0.1), budget=560_000))
+    risks = pd.DataFrame({flood: list(each.values()) for flood, each in risks.items()}, list(risks["mild"]))
+    regrets = risks - risks.min()
+    for name, rows in run.read("siting_flood_shelters").groupby("run"):
+        assert scores.regret[name].to_dict() == pytest.approx(regrets.loc[[frozenset(rows.site_id)]].iloc[0].to_dict())
+    assert plans.expected_risk["floods_expected"] == pytest.approx((risks @ [0.25, 0.75]).min())
+    assert plans.worst_regret["floods_regret"] == pytest.approx(regrets.max(axis=1).min())
 
 
 def test_every_flood_needs_its_probability(tmp_path):

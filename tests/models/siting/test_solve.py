@@ -47,6 +47,7 @@ def test_reductions_keep_the_literal_optimum(seed):
     extra = [Question((1, 1, 1), "coverage", 31), Question((1, 1, 1), "most_risk", 31, min_people=60)]
     for question in [*QUESTIONS, *extra]:
         fast, literal = (solve_siting(instance, question, EXACT, literal).proof for literal in (False, True))
+        assert fast.status == literal.status == "optimal"
         assert fast.objective == pytest.approx(literal.objective, abs=1e-6)
 
 
@@ -74,6 +75,16 @@ def test_the_recheck_rejects_corrupted_plans():
     ]:
         with pytest.raises(CheckError, match=words):
             check_plan(data, question, corrupted)
+
+
+def test_a_bound_that_the_plan_beats_is_an_error(monkeypatch):
+    def understated(*given, **options):
+        found = solve(*given, **options)
+        return replace(found, bound=found.bound / 2)
+
+    monkeypatch.setattr("highground.solving.location.method.solve", understated)
+    with pytest.raises(CheckError, match="better than its own bound"):
+        solve_siting(random_instance(2), QUESTIONS[0], EXACT)
 
 
 def test_shelters_that_cannot_be_filled_are_infeasible():

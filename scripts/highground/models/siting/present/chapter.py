@@ -15,7 +15,10 @@ from highground.models.siting.present.candidates import passed_over
 _STANDINGS = {
     "in_existing": Standing("In an existing shelter", "existing", ""),
     "in_new": Standing("In a new shelter", "new", ""),
-    "out_of_reach": Standing("Out of reach", "unreached", "no walk leads to any existing or new shelter"),
+    "no_site": Standing("Out of reach", "unreached", "no walk leads to any existing shelter or candidate site"),
+    "site_not_built": Standing(
+        "Site not built", "unbuilt", "they can reach only sites that the plan does not build on"
+    ),
     "without_place": Standing(
         "Without a place",
         "unplaced",
@@ -40,7 +43,7 @@ _RUNNERS_UP = 5
 
 
 def coverage(shelf: Shelf) -> Coverage:
-    return Coverage(shelf.rows("siting_coverage"), _STANDINGS)
+    return Coverage(shelf.rows("siting_coverage").eval("no_site = out_of_reach - site_not_built"), _STANDINGS)
 
 
 def new_shelters(shelf: Shelf) -> pd.DataFrame:

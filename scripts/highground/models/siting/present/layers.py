@@ -15,7 +15,8 @@ def add_fields(tables: Store, sites: Fields, cells: Fields) -> None:
     sites.join("siting_site_frequency", {"times_chosen": "times_chosen"})
     if "times_chosen" in sites.columns:
         sites.rows["times_chosen"] = sites.rows.times_chosen.fillna(0)
-    cells.join("siting_coverage", {name: name for name in ("in_new", "in_existing", "out_of_reach", "without_place")})
+    standings = ("in_new", "in_existing", "out_of_reach", "without_place", "site_not_built")
+    cells.join("siting_coverage", {name: name for name in standings})
 
 
 def layers(tables: Store, crs: str | None) -> Iterator[PlanLayer]:

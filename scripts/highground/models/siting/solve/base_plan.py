@@ -8,6 +8,7 @@ import pandas as pd
 from highground.errors import NoPlanError
 from highground.models.siting.settings import Siting
 from highground.models.siting.solve.runs import Network, Run, run_frames, solve_run
+from highground.solving.no_flooding import NO_FLOODING, NO_PLAN, shows_no_flooding
 from highground.solving.proof import Limits
 from highground.workflow.job import Frames, Job, summary_frame
 
@@ -19,10 +20,11 @@ def build_plan(job: Job) -> Frames:
     run = solve_run(network, "base", "base", network.ask(Siting.of(job.study).weights, budget), Limits.of(job))
     if run.new.proof.status == "infeasible":
         raise NoPlanError(f"Siting has no plan: {run.new.proof.reason}. Change siting.weights or shelters.budget.")
-    if not run.new.opened.any():
-        run = replace(run, new=replace(run.new, proof=replace(run.new.proof, reason=_why_empty(network, budget))))
+    if (dry := shows_no_flooding(job.tables)) or not run.new.opened.any():
+        reason = NO_FLOODING if dry else _why_empty(network, budget)
+        run = replace(run, new=replace(run.new, proof=replace(run.new.proof, reason=reason)))
     coverage = _coverage(network, run)
-    summary = summary_frame("siting", _summary(network, run, coverage, budget))
+    summary = summary_frame("siting", [NO_PLAN] if dry else _summary(network, run, coverage, budget))
     return run_frames(network, [run]) | {"siting_coverage": coverage, "summary": summary}
 
 
@@ -36,7 +38,7 @@ def _why_empty(network: Network, budget: float) -> str:
     if sites.cost.min() > budget:
         return f"the budget of ${budget:,.0f} is below the cheapest shelter, ${sites.cost.min():,.0f}"
     if not (cells.initial_risk * cells.demand).any():
-        return "nobody is at risk: the region is dry wherever people in need live"
+        return "the flood map shows no water where people in need live, which does not mean that they are safe"
     if not (cells.risk * cells.demand).any():
         return "existing shelters already cover everyone at risk"
     if not cells.risk.to_numpy()[network.new.links.cell].any():
@@ -52,7 +54,11 @@ def _coverage(network: Network, run: Run) -> pd.DataFrame:
     reaches[network.existing.links.cell] = True
     rest = np.maximum(cells.demand - in_new - in_existing, 0)
     return cells[["cell_id", "demand"]].assign(
-        in_new=in_new, in_existing=in_existing, out_of_reach=rest * ~reaches, without_place=rest * reaches
+        in_new=in_new,
+        in_existing=in_existing,
+        out_of_reach=rest * ~reaches,
+        without_place=rest * reaches,
+        site_not_built=rest * ~reaches * np.isin(cells.index, links.cell),
     )
 
 
@@ -69,7 +75,8 @@ def _summary(network: Network, run: Run, coverage: pd.DataFrame, budget: float) 
     lines += [
         f"Of {total.demand:,.0f} people in need, {total.in_new:,.0f} are covered by new shelters "
         f"and {total.in_existing:,.0f} by existing ones;",
-        f"{total.out_of_reach:,.0f} are out of reach and {total.without_place:,.0f} have no place.",
+        f"{total.out_of_reach - total.site_not_built:,.0f} are out of reach of every site, {total.site_not_built:,.0f} "
+        f"reach only sites that are not built, and {total.without_place:,.0f} have no place.",
     ]
     if min(sites.capacity.sum() - total.in_new, total.without_place) >= 1:
         lines.append("Some new places stay free: those left out cannot reach them, or would be no safer for the walk.")
