@@ -11,6 +11,7 @@ if study.behaviour:
             after=["risks"],
         )
     else:
+        along, (flood, layer) = study.walking.depth == "along", next(iter(region.floods.items()))
         stage(
             "behaviour_choices",
             "Weighing each evacuee's choices",
@@ -23,8 +24,9 @@ if study.behaviour:
                 "region.land_cover",
                 "region.max_missing_share",
                 "risk.fence",
-                *WALKING,
+                *(["walking"] if along else WALKING),
             ],
+            options={"flood": flood, f"region.floods.{flood}": layer} if along else {},
             after=["grid", "depths"],
             mem_mb=3000,
         )

@@ -23,7 +23,7 @@ behaviour_flows:
     risk: &risk {type: number, min: 0, max: 1, about: Normalised evacuation risk}
     hours: &hours {type: number, min: 0, optional: true, unit: h, about: Walking time in that period}
 behaviour_coverage:
-  about: What each cell's people in need do under the base plan. The last four columns add up to the demand.
+  about: What each cell's people in need do under the base plan. The four columns after the demand add up to it.
   key: [cell_id]
   columns:
     cell_id: *cell
@@ -32,6 +32,7 @@ behaviour_coverage:
     without_place: {type: number, min: 0, unit: people, about: "Would go to a new shelter, but keener people fill it"}
     out_of_reach: {type: number, min: 0, unit: people, about: Have no new shelter that they would walk to}
     stay_dry: {type: number, min: 0, unit: people, about: "Live in a dry cell, so have no motive to leave"}
+    site_not_built: {type: number, min: 0, unit: people, about: "Of those in out_of_reach, the people who would walk to a candidate site that the plan does not build on"}
 behaviour_runs:
   about: The indicators of every behaviour run. Its risks are sums over people.
   key: [run]

@@ -58,16 +58,18 @@ def swept(tmp_path_factory):
 
 
 def test_a_choice_worked_out_by_hand(swept):
-    """The north-west cell is 2 m deep and has no road, so it is remote. It cuts across to the node at (750, 250)."""
+    """The north-west cell is 2 m deep and has no road, so it is remote. It cuts across to the node at (650, 250)."""
     key = {"cell_id": "x1000y4001", "site_id": "2"}
-    route, off_road_m = swept.read("behaviour_distances", **key).iloc[0], 500 * 2**0.5 + 100
+    route, off_road_m = swept.read("behaviour_distances", **key).iloc[0], np.hypot(400, 500) + 100 * 2**0.5
     assert (route.on_road_m, route.off_road_m) == pytest.approx((0, off_road_m), abs=1e-6)
     period = np.arange(1, 6)
     depth_m = 2 * (1 - np.exp(-0.6 * period))
     choices = swept.read("behaviour_choices", **key)
     utility = depth_m * np.exp(-0.3 * 1.5 * off_road_m / 1000) * np.exp(-((period - 4) ** 2) / 2)
     assert choices.utility.to_numpy() == pytest.approx(utility)
-    assert choices.hours.to_numpy() == pytest.approx(0.5 * 2**0.5 / (3.3861 - 1.2446 * depth_m / 2) + 0.1 / 3.3861)
+    assert choices.hours.to_numpy() == pytest.approx(
+        np.hypot(0.4, 0.5) / (3.3861 - 1.2446 * depth_m / 2) + 0.1 * 2**0.5 / 3.3861
+    )
     assert set(swept.read("behaviour_choices").cell_id) == {"x1000y4000", "x1000y4001"}
 
 
@@ -133,8 +135,26 @@ def test_a_dry_region_with_no_roads_gets_an_empty_plan_and_every_figure(tmp_path
     del study["region"]["roads"]
     write_raster(tmp_path / "flood.tif", np.zeros((10, 20)))
     run = planned(tmp_path, study).run(run_experiments).run(tabulate_behaviour).run(draw_behaviour)
-    assert "build no shelter: nobody in need is left at risk" in run.read("summary", model="behaviour").text[0]
+    assert run.read("summary", model="behaviour").text.str.startswith("No plan is made").all()
     assert len(list(tmp_path.glob("figures/behaviour_*.png"))) == 11
+
+
+@pytest.mark.parametrize(("bridge", "periods"), [("no", [1, 2]), ("yes", [1, 2, 3, 4, 5]), (None, [1, 2])])
+def test_with_depth_along_the_way_a_rising_stream_closes_the_route(tmp_path, bridge, periods):
+    """A stream of 0.7 m lies between the road's nodes, and passes the wading limit after period 2. None is no road."""
+    study, depth = flooded_village(tmp_path), np.zeros((100, 200))
+    depth[:, :20], depth[:, 101:103] = 0.2, 0.7
+    write_raster(tmp_path / "flood.tif", depth, pixel=10)
+    write_vector(tmp_path / "schools.shp", shapely.points([(1750, 250)]), name=["East"])
+    lines = [shapely.LineString([(x, 250), (end, 250)]) for x, end in ((250, 1000), (1000, 1050), (1050, 1750))]
+    write_vector(tmp_path / "roads.shp", lines, bridge=["no", bridge, "no"])
+    if bridge is None:
+        del study["region"]["roads"]
+    run = Pipeline(tmp_path, study | {"walking": {"depth": "along"}}).to_risks()
+    choices = run.run(build_choices, run.flood_options()).read("behaviour_choices", cell_id="x1000y4000")
+    stream_m = 0.7 * (1 - np.exp(-0.6 * np.array(periods))) * (bridge != "yes")
+    assert choices.period.tolist() == periods
+    assert choices.hours.to_numpy() == pytest.approx(1.48 / 3.3861 + 0.02 / (3.3861 - 1.2446 * stream_m))
 
 
 def test_routes_agree_with_networkx(tmp_path):

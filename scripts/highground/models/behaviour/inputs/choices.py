@@ -8,10 +8,11 @@ from scipy.spatial import cKDTree
 
 from highground.geography.outline import stored_outline
 from highground.geography.risk import normalise
-from highground.geography.walks import read_ground, speed_kmh
+from highground.geography.walks import open_water, read_ground, speed_kmh
 from highground.models.behaviour.inputs.flood_evolution import flood_evolution
 from highground.models.behaviour.inputs.habitual_walks import habitual_walks
 from highground.models.behaviour.inputs.urban_index import urban_index
+from highground.models.behaviour.inputs.waded_walks import waded_hours
 from highground.models.behaviour.settings import Behaviour
 from highground.models.behaviour.utility import ability, depth_by_period, trigger
 from highground.workflow.job import Frames, Job
@@ -25,22 +26,24 @@ def build_choices(job: Job) -> Frames:
     cells["warning_peak"] = cells.settlement.map(dict(settings.trigger.peaks))
     if ground.nodes.empty:
         job.notice("With no road layer the Urban Index is 0, so every cell is remote and every walk is off the road.")
-    if walking.depth == "along":
-        job.notice(
-            "walking.depth and the wading limit apply to siting only. In the behaviour model people take the "
-            "shortest route, and its depth is read at the ends of each arc."
-        )
 
     # Sites and road nodes flood at the rate of their cell, or of the nearest one.
     grid, rate = cKDTree(ground.cells[["x", "y"]]), settings.evolution.rate * cells.flood_evolution_index.to_numpy()
     peopled = ground.cells.population > 0
     ground = replace(ground, cells=ground.cells[peopled], sites=ground.sites[ground.sites.kind == "candidate"])
+    places = ground.cells, ground.sites, ground.nodes
+    risen = [
+        depth_by_period(np.ones(len(each)), rate[grid.query(each[["x", "y"]].to_numpy(float))[1]], settings.periods)
+        for each in places
+    ]
     cell_m, site_m, node_m = (
-        depth_by_period(places.flood_depth_m, rate[grid.query(places[["x", "y"]].to_numpy(float))[1]], settings.periods)
-        for places in (ground.cells, ground.sites, ground.nodes)
+        each.flood_depth_m.to_numpy(float)[:, None] * share for each, share in zip(places, risen, strict=True)
     )
     speeds = 1000 * speed_kmh(cell_m, walking), 1000 * speed_kmh(site_m, walking), 1000 * speed_kmh(node_m, walking)
     pairs, hours = habitual_walks(ground, speeds, settings.ability, walking)
+    if walking.depth == "along":
+        with open_water(job) as water:
+            hours = waded_hours(ground, pairs, settings.ability.off_road_factor, water, risen)
     pairs["ability"] = ability(pairs.effective_m, settings.ability)
     periods = np.arange(1, settings.periods + 1)
     warning = trigger(periods, cells.warning_peak[peopled].to_numpy()[:, None], settings.trigger)

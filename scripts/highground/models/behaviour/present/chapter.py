@@ -15,7 +15,10 @@ from highground.drawing.wording import counted, joined, number, percent
 
 _STANDINGS = {
     "in_new": Standing("In a new shelter", "new", ""),
-    "out_of_reach": Standing("Out of reach", "unreached", "there is no new shelter that they would walk to"),
+    "no_site": Standing("Out of reach", "unreached", "there is no candidate site that they would walk to"),
+    "site_not_built": Standing(
+        "Site not built", "unbuilt", "they would walk only to sites that the plan does not build on"
+    ),
     "without_place": Standing("Without a place", "unplaced", "they would go, but keener people fill the shelter"),
     "stay_dry": Standing("Dry, and staying", "staying", "the flood does not reach their cell"),
 }
@@ -30,7 +33,7 @@ _CHANGES = {
 def coverage(shelf: Shelf) -> Coverage:
     # Ready-made tables do not say who is dry.
     known = {name: each for name, each in _STANDINGS.items() if name != "stay_dry" or "region" in shelf.tables}
-    return Coverage(shelf.rows("behaviour_coverage"), known)
+    return Coverage(shelf.rows("behaviour_coverage").eval("no_site = out_of_reach - site_not_built"), known)
 
 
 def decision(shelf: Shelf) -> Decision:

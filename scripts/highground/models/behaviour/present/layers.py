@@ -8,7 +8,7 @@ from highground.storage.store import Store
 
 def add_fields(tables: Store, sites: Fields, cells: Fields) -> None:
     add_choices(sites, tables, "behaviour", "behaviour_")
-    standings = ("in_new", "out_of_reach", "without_place", "stay_dry")
+    standings = ("in_new", "out_of_reach", "without_place", "stay_dry", "site_not_built")
     cells.join("behaviour_coverage", {f"behaviour_{name}": name for name in standings})
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from highground.errors import NoPlanError
 from highground.models.behaviour.solve.instance import Plan
 from highground.models.behaviour.solve.runs import Case, Run, run_frames
+from highground.solving.no_flooding import NO_FLOODING, NO_PLAN, shows_no_flooding
 from highground.solving.proof import Limits
 from highground.workflow.job import Frames, Job, present, summary_frame
 
@@ -20,10 +21,10 @@ def build_plan(job: Job) -> Frames:
     if plan.proof.status == "infeasible":
         remedy = "Raise shelters.budget, require fewer sites, or ease behaviour.site_flood_limits."
         raise NoPlanError(f"The behaviour model has no plan: {plan.proof.reason}. {remedy}")
-    if not plan.opened.any():
-        plan = replace(plan, proof=replace(plan.proof, reason=_why_empty(case, plan)))
+    if (dry := shows_no_flooding(job.tables)) or not plan.opened.any():
+        plan = replace(plan, proof=replace(plan.proof, reason=NO_FLOODING if dry else _why_empty(case, plan)))
     coverage = _coverage(job, case, plan)
-    summary = summary_frame("behaviour", _summary(case, plan, coverage))
+    summary = summary_frame("behaviour", [NO_PLAN] if dry else _summary(case, plan, coverage))
     return run_frames(case.instance, [Run("base", "base", plan)]) | {"behaviour_coverage": coverage, "summary": summary}
 
 
@@ -50,8 +51,13 @@ def _coverage(job: Job, case: Case, plan: Plan) -> pd.DataFrame:
     if "grid" in job.tables:
         dry = job.tables.read("grid").set_index("cell_id").flood_depth_m[cells.cell_id].to_numpy() == 0
     rest = np.maximum(cells.demand - sheltered, 0)
+    unserved = rest * (~would_go & ~dry)
     return cells[["cell_id", "demand"]].assign(
-        in_new=sheltered, without_place=rest * would_go, out_of_reach=rest * (~would_go & ~dry), stay_dry=rest * dry
+        in_new=sheltered,
+        without_place=rest * would_go,
+        out_of_reach=unserved,
+        stay_dry=rest * dry,
+        site_not_built=unserved * np.isin(cells.index, lists.cell),
     )
 
 
@@ -67,7 +73,8 @@ def _summary(case: Case, plan: Plan, coverage: pd.DataFrame) -> list[str]:
         lines.append(f"  and {len(sites) - _SITES_LISTED:,} more, in tables/behaviour_shelters.csv")
     groups = {
         "would go but find them full": total.without_place,
-        "have none that they would walk to": total.out_of_reach,
+        "would walk only to sites that are not built": total.site_not_built,
+        "would walk to no candidate site": total.out_of_reach - total.site_not_built,
         "live on dry ground and stay": total.stay_dry,
     }
     others = "".join(f"; {people:,.0f} {what}" for what, people in groups.items() if people >= 0.5)

@@ -9,6 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from highground.models.behaviour.solve.instance import Question
 from highground.solving.location.instance import affordable
+from highground.solving.units import budget_row
 
 BARRED, FREE, OPEN = -1, 0, 1
 _ROUNDING = 1e-11
@@ -33,7 +34,7 @@ class Leader:
         if question.budget is not None:
             most = min(most, affordable(usable, question.budget))
             if np.sort(usable)[::-1][:most].sum() > question.budget * (1 + 1e-12):
-                rows.append((cost / usable.max(), question.budget / usable.max()))
+                rows.append(budget_row(cost, question.budget))
         rows.append((np.ones(len(sites)), most))
         rows += zip(-1.0 * rules.members(sites), -rules.minimums, strict=True)
         rows += [(sites.site_id.isin(ids).to_numpy(dtype=float), cap) for ids, cap in question.caps]

@@ -57,7 +57,7 @@ class Search:
     def run(self, ceiling: float = np.inf, node_limit: int | None = None) -> float:
         """Goes on until the plan is proved or a limit is met, and returns the bound. `ceiling` is one already known."""
         if ceiling <= self._target:
-            return max(ceiling, self.gain)
+            return ceiling
         lengths, order = np.diff(self._followers.lists.first).astype(np.int32), itertools.count()
         root = self._bound(_Node(np.inf, self._leader.status, lengths, np.zeros(0), None), _AT_THE_ROOT)
         children = [root] if root else []
@@ -70,7 +70,7 @@ class Search:
             if step % _LOG_EVERY == 0:
                 _log.info("the best plan so far removes %.6g of risk, and none removes over %.6g", self.gain, bound)
             children = self._branch(heapq.heappop(self._waiting)[2])
-        return max(self.gain, bound, min(self._discarded, ceiling))
+        return min(max(self.gain, bound, self._discarded), ceiling)
 
     def _offer(self, opened: np.ndarray) -> None:
         if self._leader.allows(opened) and self._followers.respond(opened) > self.gain:
