@@ -32,7 +32,7 @@ class _Map:
     @classmethod
     def of(cls, tables: Store) -> Self:
         places = tables.read("housing_jurisdictions").set_index("jurisdiction_id")
-        crs = f"+proj=aeqd +lon_0={places.lon.median()} +lat_0={places.lat.median()} +datum=WGS84"
+        crs = f"+proj=aeqd +lon_0={places.lon.quantile(0.5, 'nearest')} +lat_0={places.lat.median()} +datum=WGS84"
         shapes = shapely.points(places.lon, places.lat)
         if "housing_outlines" in tables:
             outlines = tables.read("housing_outlines").set_index("jurisdiction_id").outline[places.index]

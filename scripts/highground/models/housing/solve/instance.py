@@ -41,7 +41,7 @@ class Market:
     @property
     def money_unit(self) -> float:
         """Dollars that the solver counts as 1, so that costs are of the size of utilities."""
-        dearest = max(self.spot_cost.max(), self.stock_cost.max(), self.operation_cost.max(), 10)
+        dearest = max(self.spot_cost.max(), self.stock_cost.max(), self.operation_cost.max()) or 10
         return float(10 ** np.floor(np.log10(dearest) - 1))
 
 
