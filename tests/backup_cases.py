@@ -1,5 +1,7 @@
 """Synthetic backup studies: the paper's three sizes, and small irregular instances."""
 
+import functools
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -71,3 +73,37 @@ def small_instance(seed, areas=6, shelters=7, scenarios=3, most_people=30, **cha
         budget=np.full(2, np.inf),
     )
     return replace(instance, **changes)
+
+
+@functools.cache
+def splits(people, ways):
+    return [split for split in itertools.product(range(people + 1), repeat=ways) if sum(split) == people]
+
+
+def enumerated(data):
+    """Distance and M of every plan, straight from the paper's definitions."""
+    size, plans = len(data.capacity), []
+    closed, (scenarios, origins) = set(map(tuple, data.closures)), np.nonzero(data.fails)
+    for x in map(np.array, itertools.product(*(splits(people, size) for people in data.people))):
+        load = x.sum(axis=0)
+        at_home = [x[data.area_in == k][:, data.shelter_in == k].sum() for k in range(2)]
+        if (load > data.capacity).any() or (at_home < data.own_share * data.population).any():
+            continue
+        ways = [[move for move in splits(load[j], size) if not move[j]] for j in origins]
+        for moves in itertools.product(*ways):
+            y = np.zeros((len(data.fails), size, size), dtype=int)
+            y[scenarios, origins] = np.reshape(moves, (-1, size))
+            buses, own = np.ceil(y / data.bus_seats), data.shelter_in[:, None] == np.arange(2)
+            s, j, k = np.nonzero(y)
+            if data.fails[s, k].any() or closed & set(zip(s, j, k, strict=True)):
+                continue
+            fleets = buses.sum(axis=2) @ own if data.shared_fleet else buses.sum(axis=2)[:, :, None] * own
+            if (load + y.sum(axis=1) > data.capacity).any() or (fleets > data.buses).any():
+                continue
+            if not data.transfers_cross_borders and (data.shelter_in[j] != data.shelter_in[k]).any():
+                continue
+            km = data.probability[:, None, None] * data.between_km
+            cost = data.cost * (load + y.sum(axis=(0, 1)) > 0) + data.bus_cost_per_km * (km * buses).sum(axis=(0, 2))
+            if (cost @ own <= data.budget).all():
+                plans.append(((data.km * x).sum() + (km * y).sum(), (cost @ own / data.population).max()))
+    return np.array(plans).reshape(-1, 2)

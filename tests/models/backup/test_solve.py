@@ -1,15 +1,13 @@
 """The backup model against enumeration and against the paper's formulation, and its re-check and diagnoses."""
 
-import functools
-import itertools
 import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from backup_cases import small_instance
-from highground.errors import CheckError, NoPlanError
+from backup_cases import enumerated, small_instance
+from highground.errors import CheckError
 from highground.models.backup.solve import closing, method
 from highground.models.backup.solve.check import verified
 from highground.models.backup.solve.closing import cut_from
@@ -85,38 +83,6 @@ def test_the_printed_fleet_limit_lets_each_failed_shelter_use_every_bus():
 def test_a_jurisdiction_with_no_people_can_host():
     outcome = FAST.solve(line(people=[50, 0]))
     assert outcome.plan.opened.all() and outcome.cost.objective == pytest.approx(3.5)
-
-
-@functools.cache
-def splits(people, ways):
-    return [split for split in itertools.product(range(people + 1), repeat=ways) if sum(split) == people]
-
-
-def enumerated(data):
-    """Distance and M of every plan, straight from the paper's definitions."""
-    size, plans = len(data.capacity), []
-    closed, (scenarios, origins) = set(map(tuple, data.closures)), np.nonzero(data.fails)
-    for x in map(np.array, itertools.product(*(splits(people, size) for people in data.people))):
-        load = x.sum(axis=0)
-        at_home = [x[data.area_in == k][:, data.shelter_in == k].sum() for k in range(2)]
-        if (load > data.capacity).any() or (at_home < data.own_share * data.population).any():
-            continue
-        ways = [[move for move in splits(load[j], size) if not move[j]] for j in origins]
-        for moves in itertools.product(*ways):
-            y = np.zeros((len(data.fails), size, size), dtype=int)
-            y[scenarios, origins] = np.reshape(moves, (-1, size))
-            buses, own = np.ceil(y / data.bus_seats), data.shelter_in[:, None] == np.arange(2)
-            s, j, k = np.nonzero(y)
-            if data.fails[s, k].any() or closed & set(zip(s, j, k, strict=True)):
-                continue
-            if (load + y.sum(axis=1) > data.capacity).any() or (buses.sum(axis=2) @ own > data.buses).any():
-                continue
-            if not data.transfers_cross_borders and (data.shelter_in[j] != data.shelter_in[k]).any():
-                continue
-            km = data.probability[:, None, None] * data.between_km
-            cost = data.cost * (load + y.sum(axis=(0, 1)) > 0) + data.bus_cost_per_km * (km * buses).sum(axis=(0, 2))
-            plans.append(((data.km * x).sum() + (km * y).sum(), (cost @ own / data.population).max()))
-    return np.array(plans).reshape(-1, 2)
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -246,9 +212,8 @@ def test_a_large_study_short_of_buses_gets_a_lower_bound(monkeypatch):
     assert reason.startswith("at least 3 buses are missing") and "scenario 'storm' 'West' needs 3 and has 0" in reason
 
 
-def test_running_out_of_time_is_not_called_infeasible():
-    with pytest.raises(NoPlanError, match="time_limit_s"):
-        Solver(Limits(time_limit_s=1e-9)).solve(line())
+def test_with_no_time_the_first_plan_is_still_finished():
+    assert Solver(Limits(time_limit_s=1e-9)).solve(line()).distance.objective == pytest.approx(87)
 
 
 @pytest.mark.parametrize(

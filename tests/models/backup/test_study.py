@@ -108,13 +108,14 @@ def test_every_figure_is_drawn_with_infeasible_runs_among_them(line):
     assert "No coordination (infeasible)" in (line.folder / "figures" / "backup_coordination.svg").read_text()
 
 
-def test_the_summary_warns_of_a_shelter_that_always_fails(tmp_path, line):
+def test_a_shelter_that_always_fails_does_not_open_as_a_bus_stop(tmp_path):
     study = study_of(tmp_path, ("areas", "West,50", "West,20"))
     (tmp_path / "failures.csv").write_text("scenario,shelter_id\nstorm,A\ncalm,A\nstorm,B\n")
     (tmp_path / "closures.csv").write_text("scenario,from_id,to_id\nstorm,B,C\n")
-    # B has no way out in the storm, so only a bus from A can use it when the weather is calm.
-    warned = plan_of(tmp_path, study).read("summary").text.str.startswith("20 people go first to a shelter that fails")
-    assert warned.any() and not line.read("summary").text.str.contains("fails in every").any()
+    # B has no way out in the storm, so only a bus from A could use it when the weather is calm.
+    run = plan_of(tmp_path, study)
+    assert run.read("backup_open_shelters").shelter_id.tolist() == ["C"]
+    assert any("sure to fail stay closed" in text and "'A'" in text for text in run.notices)
 
 
 def test_a_scenario_of_probability_zero_still_gets_the_nearest_backups(tmp_path):

@@ -15,7 +15,7 @@ def decision(shelf: Shelf) -> Decision:
     rows = shelf.rows("backup_jurisdictions", run="base")
     need, placed = rows.people.sum(), rows.people_placed.sum()
     if not need:
-        return Decision("Open no shelter: nobody is in need.")
+        return Decision(shelf.rows("summary", model="backup").sort_values("line").text.iloc[0])
     headline = (
         f"Open {number(rows.shelters.sum())} of {counted(len(shelf.rows('backup_shelters')), 'shelter')} for "
         f"{dollars(rows.opening_cost.sum())}, and keep {counted(rows.most_buses.sum(), 'bus', 'buses')} on call."

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from highground.errors import NoPlanError
+from highground.errors import Caution, NoPlanError, listing
 from highground.models.backup.solve.check import verified
 from highground.models.backup.solve.instance import Outcome, Plan
 from highground.models.backup.solve.runs import Run, Solver, read_instance, run_frames
-from highground.workflow.job import Frames, Job, summary_frame
+from highground.solving.no_flooding import NO_FLOODING, NO_PLAN, shows_no_flooding
+from highground.workflow.job import Frames, Job, present, summary_frame
 
 _MOST_LISTED = 12
 
@@ -17,11 +18,19 @@ _MOST_LISTED = 12
 def build_plan(job: Job) -> Frames:
     instance, solver = read_instance(job), Solver.of(job)
     outcome = _with_short_rides(solver.solve(instance), solver)
+    shelters, doomed = job.tables.read("backup_shelters"), ""
+    if len(ids := shelters.shelter_id[shelters.capacity > instance.capacity]):
+        doomed = f"Shelters that are sure to fail stay closed, and their places do not count: {listing(ids)}."
+        job.notice(Caution(doomed))
     if not outcome.plan:
-        raise NoPlanError(f"Backup has no plan: {outcome.distance.reason}. Add what is missing, or ease that rule.")
+        remedy = f"Add what is missing, or ease that rule. {doomed}".strip()
+        raise NoPlanError(f"Backup has no plan: {outcome.distance.reason}. {remedy}")
+    from_region = instance.left_out is None
+    if dry := from_region and shows_no_flooding(job.tables):
+        outcome = replace(outcome, distance=replace(outcome.distance, reason=NO_FLOODING))
     frames = run_frames([Run("base", "base", instance, outcome, solver.tolerance)])
-    frames |= _plan_frames(outcome.plan, job.tables.read("backup_areas"), job.tables.read("backup_shelters"))
-    return frames | {"summary": summary_frame("backup", _summary(outcome, frames, instance.left_out is None))}
+    frames |= _plan_frames(present(outcome.plan), job.tables.read("backup_areas"), shelters)
+    return frames | {"summary": summary_frame("backup", [NO_PLAN] if dry else _summary(outcome, frames, from_region))}
 
 
 def _with_short_rides(outcome: Outcome, solver: Solver) -> Outcome:
@@ -122,12 +131,6 @@ def _summary(outcome: Outcome, frames: Frames, from_region: bool) -> list[str]:
         )
     else:
         lines.append("Nobody is sent to a shelter that fails, so no bus is needed.")
-    doomed = plan.assignments[plan.instance.fails[:, plan.assignments.shelter].all(axis=0)]
-    if len(doomed):
-        lines.append(
-            f"{doomed.people.sum():,} people go first to a shelter that fails in every scenario "
-            f"({doomed.shelter.nunique():,} of those open). Treat such a shelter as a bus stop, not as a refuge."
-        )
     for what, proof in (("Distance", outcome.distance), ("Highest cost per person", outcome.cost)):
         lines.append(f"{what}: {proof.in_words()}" + (f" Note that {proof.reason}." if proof.reason else ""))
     return lines

@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 
 from highground.solving.proof import Limits, Proof
+from highground.solving.units import unit_of
+
+_USUAL_COST = 128  # per person
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class Instance:
     transfers_cross_borders: bool = True
     shared_fleet: bool = True
     left_out: int | None = 0  # the most people who may go without a place; None is as few as possible
+    money_unit: float = 1  # the dollars that count as 1 in its costs and budgets
 
     @cached_property
     def population(self) -> np.ndarray:
@@ -96,6 +100,17 @@ class Instance:
     def fleet_in(self) -> np.ndarray:
         """The jurisdiction of each row of (8)."""
         return self.shelter_in[self.failure_shelter[np.unique(self.failure_fleet, return_index=True)[1]]]
+
+    def without_doomed(self) -> "Instance":
+        """A shelter that is sure to fail shelters nobody, so it gets no places: it would only be a bus stop."""
+        return replace(self, capacity=self.capacity * ~self.fails[self.probability > 0].all(axis=0))
+
+    def in_usual_money(self) -> "Instance":
+        """With money in a unit that suits the solver's absolute tolerances."""
+        fare = self.bus_cost_per_km * self.between_km.max(where=np.isfinite(self.between_km), initial=0)
+        unit = unit_of(self.cost.sum() / max(self.people.sum(), 1) or fare / self.bus_seats, _USUAL_COST, 1000)
+        money = {name: getattr(self, name) / unit for name in ("cost", "bus_cost_per_km", "budget")}
+        return replace(self, money_unit=unit, **money)
 
     def given(self, scenario: int) -> "Instance":
         """The instance in which this scenario is certain."""

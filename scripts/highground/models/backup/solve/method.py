@@ -10,10 +10,11 @@ from highground.errors import NoPlanError
 from highground.models.backup.solve.closing import Closing
 from highground.models.backup.solve.instance import Arcs, Instance, Outcome, Plan
 from highground.models.backup.solve.reduced import Aim, Reduced
-from highground.models.backup.solve.relaxation import OutOfTimeError, Relaxation
+from highground.models.backup.solve.relaxation import Relaxation
 from highground.models.backup.solve.rounding import whole_plan
 from highground.models.backup.solve.shortage import counted_shortage, explain, fewest_left_out_by_count
 from highground.solving.proof import Limits, Proof, relative_gap
+from highground.solving.solver import OutOfTimeError
 
 log = logging.getLogger(__name__)
 
@@ -37,10 +38,7 @@ class Search:
         self.plan: Plan | None = None
         self.bound, self.remark = 0.0, ""
         self.known: list[Plan] = []
-        try:
-            self.reason = counted_shortage(instance) or self._shorten()
-        except OutOfTimeError:
-            self.reason = ""
+        self.reason = counted_shortage(instance) or self._shorten()
         if not self.plan and not self.reason:
             raise NoPlanError(
                 f"No backup plan was found in {self.limits.elapsed_s:.0f} s, though one may exist. "
@@ -66,7 +64,9 @@ class Search:
             start = near if near and (near.spending <= self.data.budget).all() else None
             program = Reduced(self.data, arcs, "too_many", self.limits)
             fullest, least = program.solve(start, 0, _NODES if flexible and start and len(arcs) > _TINY else None)
-            least = int(np.ceil(least - 1e-4)) if complete else 0
+            if flexible and not fullest:
+                fullest = start or self._free_plan()
+            least = int(np.ceil(max(least, 0) - 1e-4)) if complete else 0
             if least and not flexible:
                 return explain(self.data, self.limits)
             if fullest and flexible:
@@ -109,6 +109,12 @@ class Search:
                 return found
         return None
 
+    def _free_plan(self) -> Plan | None:
+        """With the shelters that cost nothing and never fail, which no fleet or budget can rule out."""
+        self.relaxation.open_only((self.data.cost == 0) & ~self.data.fails.any(axis=0))
+        self.relaxation.solve()
+        return whole_plan(self.relaxation, np.inf)
+
     def _plan_with(self, opened: np.ndarray, limit: float) -> Plan | None:
         self.relaxation.open_only(opened)
         self.relaxation.solve()
@@ -135,7 +141,8 @@ class Search:
         program.limit_distance(limit * (1 + _SAME), self.prices)
         if len(program.open):
             program.keep_open(self.closing.needed(limit))
-        found, proved = program.solve(plan, gap, None if effort == "long" else _NODES)
+        solve = program.solve_buses_first if aim == "distance" and len(program.sent) else program.solve
+        found, proved = solve(plan, gap, None if effort == "long" else _NODES)
         if found and found.is_allowed and found.distance <= limit * (1 + 1e-7) and value(found) < value(plan):
             plan = found
         return plan, max(bound, proved)
@@ -145,6 +152,7 @@ class Search:
         if not self.plan:
             return Outcome.infeasible(self.reason, self.limits)
         self.limits = self.relaxation.limits = self.limits.restarted()
+        self.relaxation.hurried = True
         limit = self.plan.distance * (1 + tolerance)
         earlier = [plan for plan in self.known if plan.distance <= limit]
         self.best = min([self.plan, *earlier], key=lambda plan: plan.cost_per_person)

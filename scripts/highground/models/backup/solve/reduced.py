@@ -11,6 +11,9 @@ from highground.models.backup.solve.relaxation import Prices
 from highground.solving.proof import Limits
 from highground.solving.solver import new_highs
 
+# Seating people on given buses is quick, and may pass the time limit by this much so that those buses are not lost.
+_FEW_NODES, _SEATING_S = 50, 1.0
+
 Aim = Literal["distance", "cost", "too_many", "more_buses", "more_money"]
 
 
@@ -35,8 +38,10 @@ class Reduced(Flows):
         if aim in ("too_many", "more_buses"):
             set_bounds(self.highs, getattr(self, aim), 0, np.inf)
             set_costs(self.highs, getattr(self, aim), 1)
-        whole = np.setdiff1d(np.arange(self.highs.getNumCol(), dtype=np.int32), self.money)
-        self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8))
+        self._make_whole(np.setdiff1d(np.arange(self.highs.getNumCol(), dtype=np.int32), self.money), True)
+
+    def _make_whole(self, columns: np.ndarray, whole: bool) -> None:
+        self.highs.changeColsIntegrality(len(columns), columns, np.full(len(columns), whole, dtype=np.uint8))
 
     def _add_buses(self, all_of_them: bool) -> None:
         """(7) and (8). Where buses cost nothing, a fleet that could never run out needs no variables."""
@@ -51,6 +56,29 @@ class Reduced(Flows):
         add_rows(self.highs, len(new), -np.inf, 0, (new, self.ride[self.counted], 1), (new, self.bus, -data.bus_seats))
         more = (fleets, self.more_buses[data.fleet_in], -1)
         add_rows(self.highs, len(size), -np.inf, size, (fleet[self.counted], self.bus, 1), more)
+        self._add_sendings(np.flatnonzero(may_run_out[data.failure_fleet]))
+
+    def _add_sendings(self, failures: np.ndarray) -> None:
+        """The buses that leave each of these failed shelters, and whether the shelter is used at all.
+
+        A single walker calls for a whole bus in each scenario in which the shelter fails. (7) implies that only in
+        whole numbers, so without these rows the bound spreads a few buses thinly over many shelters.
+        """
+        data, highs, new = self.instance, self.highs, np.arange(len(failures))
+        self.frail, shelter = np.unique(data.failure_shelter[failures], return_inverse=True)
+        self.sendings, self.sent = failures, add_columns(highs, len(new), 0, np.inf)
+        self.used = add_columns(highs, len(self.frail), 0, 1)
+        own = np.flatnonzero(np.isin(self.failure[self.counted], failures))
+        leaving = np.searchsorted(failures, self.failure[self.counted[own]])
+        add_rows(highs, len(new), 0, 0, (leaving, self.bus[own], 1), (new, self.sent, -1))
+        add_rows(
+            highs, len(new), -np.inf, 0, (new, self.load[self.frail[shelter]], 1), (new, self.sent, -data.bus_seats)
+        )
+        add_rows(highs, len(new), -np.inf, 0, (new, self.used[shelter], 1), (new, self.sent, -1))
+        ends = self.arcs.walks % len(data.capacity)
+        walks = np.flatnonzero(np.isin(ends, self.frail))
+        used, new = self.used[np.searchsorted(self.frail, ends[walks])], np.arange(len(walks))
+        add_rows(highs, len(new), -np.inf, 0, (new, self.walk[walks], 1), (new, used, -self.most_walkers[walks]))
 
     def _add_money(self) -> None:
         """(3), the budgets, and the A of (4). Tying each arc to its shelter's A tightens the relaxation."""
@@ -99,12 +127,34 @@ class Reduced(Flows):
         walk_km, ride_km = self.distances(self.arcs)
         add_rows(highs, 1, -np.inf, limit, (0, self.walk, walk_km), (0, self.ride, ride_km))
 
-    def solve(self, start: Plan | None, gap: float, nodes: int | None = None) -> tuple[Plan | None, float]:
+    def solve_buses_first(self, start: Plan, gap: float, nodes: int | None) -> tuple[Plan | None, float]:
+        """For the distance. Branches on buses alone, with people in fractions, and then seats whole people.
+
+        Whole buses are what makes a short fleet hard. People are branched on only where seating them loses ground.
+        """
+        people = np.concatenate([self.load, self.unplaced, self.walk, self.ride])
+        self._make_whole(people, False)
+        split, bound = self.solve(start, gap, nodes)
+        self._make_whole(people, True)
+        if split:
+            reached, buses = self.highs.getObjectiveValue(), np.rint(self.values[self.bus])
+            set_bounds(self.highs, self.bus, buses, buses)
+            seated = self.solve(None, gap / 10, _FEW_NODES, _SEATING_S)[0]
+            set_bounds(self.highs, self.bus, 0, np.ceil(self.most_riders[self.counted] / self.instance.bus_seats))
+            start = seated if seated and seated.distance < start.distance else start
+            if start.distance <= max(reached, bound * (1 + gap)) * (1 + 1e-9):
+                return start, bound
+        plan, proved = self.solve(start, gap, nodes)
+        return plan or start, max(bound, proved)
+
+    def solve(
+        self, start: Plan | None, gap: float, nodes: int | None = None, grace_s: float = 0
+    ) -> tuple[Plan | None, float]:
         """The best plan found, and a bound over these arcs: infinite when there is proved to be no plan."""
         highs = self.highs
         highs.setOptionValue("mip_rel_gap", gap)
         highs.setOptionValue("mip_max_nodes", nodes or highspy.kHighsIInf)
-        highs.setOptionValue("time_limit", self.limits.remaining_s + highs.getRunTime())
+        highs.setOptionValue("time_limit", self.limits.remaining_s + grace_s)
         if start:
             solution = highspy.HighsSolution()
             solution.col_value = self._values(start)
@@ -126,6 +176,8 @@ class Reduced(Flows):
         values[self.load] = np.bincount(plan.assignments.shelter, plan.walkers, len(self.load))
         values[self.unplaced], values[self.too_many] = plan.unplaced, max(plan.left_out - (data.left_out or 0), 0)
         values[self.bus] = np.ceil(values[self.ride[self.counted]] / data.bus_seats)
+        sent = np.bincount(self.failure[self.counted], values[self.bus], len(data.failure_shelter))
+        values[self.sent], values[self.used] = sent[self.sendings], values[self.load[self.frail]] > 0
         if len(self.open):
             values[self.open] = plan.opened | (data.cost == 0)
         values[self.money] = plan.cost_per_person

@@ -9,7 +9,7 @@ from highground.models.backup.solve.guess import best_entries, likely_arcs
 from highground.models.backup.solve.instance import Arcs, Instance
 from highground.models.backup.solve.matrix import Flows, set_bounds, set_costs
 from highground.solving.proof import Limits
-from highground.solving.solver import new_highs
+from highground.solving.solver import OutOfTimeError, new_highs
 
 WHOLE = 1e-6
 _ADDED = 3
@@ -18,10 +18,6 @@ _PRIMAL, _DUAL = 4, 1
 # After more new arcs than this, the dual simplex is the quicker.
 _FEW = 1000
 _ENDS = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kTimeLimit)
-
-
-class OutOfTimeError(Exception):
-    """The time limit passed in the middle of a linear program, which then proves nothing."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +42,8 @@ class Relaxation(Flows):
     def __init__(self, instance: Instance, limits: Limits) -> None:
         super().__init__(instance, new_highs(limits))
         self.limits, self.weight = limits, 1.0
+        # Until there is a plan to fall back on, a linear program gets the time that it needs.
+        self.hurried = False
         self.opened, self.share = instance.capacity > 0, (instance.capacity > 0) * 1.0
         # Arcs out of these failures are settled by the caller, and are not priced.
         self.settled = np.zeros(len(instance.failure_shelter), dtype=bool)
@@ -112,10 +110,10 @@ class Relaxation(Flows):
     def run(self, strategy: int = _DUAL) -> float:
         """Solves over the arcs built so far. Infinite when the caller's own bounds leave no solution."""
         highs = self.highs
-        if not self.limits.remaining_s:
-            raise OutOfTimeError
+        if not (remaining_s := self.limits.remaining_s if self.hurried else np.inf):
+            raise OutOfTimeError(self.limits)
         highs.setOptionValue("simplex_strategy", strategy)
-        highs.setOptionValue("time_limit", self.limits.remaining_s + highs.getRunTime())
+        highs.setOptionValue("time_limit", remaining_s + highs.getRunTime())
         highs.run()
         if highs.getModelStatus() not in _ENDS:
             # The thread pool had another size, or the warm start ran into numerical trouble.
@@ -127,7 +125,7 @@ class Relaxation(Flows):
             self.value = np.inf
             return np.inf
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise OutOfTimeError
+            raise OutOfTimeError(self.limits)
         self.values, self.value = np.array(highs.getSolution().col_value), highs.getObjectiveValue()
         return self.value
 

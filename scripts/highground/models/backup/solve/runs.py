@@ -14,6 +14,7 @@ from highground.models.backup.solve.instance import Arcs, Instance, Names, Outco
 from highground.models.backup.solve.method import Search
 from highground.models.backup.solve.shortage import counted_shortage
 from highground.solving.proof import Limits, Proof, solves_frame
+from highground.solving.solver import OutOfTimeError
 from highground.workflow.job import Frames, Job
 
 
@@ -54,7 +55,7 @@ def read_instance(job: Job) -> Instance:
         transfers_cross_borders=backup.transfers_cross_borders,
         shared_fleet=backup.shared_fleet,
         left_out=None if job.options.get("from_region") else 0,
-    )
+    ).without_doomed()
 
 
 @dataclass(frozen=True)
@@ -78,13 +79,21 @@ class Solver:
         """A re-checked outcome for each tolerance on distance, from the smallest."""
         if not instance.people.any() or not instance.capacity.any():
             return [self._nothing_to_decide(instance)] * len(tolerances)
+        data = instance.in_usual_money()
+        return [_in_dollars(verified(outcome), instance, data) for outcome in self._outcomes(data, tolerances)]
+
+    def _outcomes(self, data: Instance, tolerances: list[float]) -> list[Outcome]:
+        limits = self.limits
         if self.literal:
             # linopy takes two seconds to load, which the fast method does without.
             from highground.models.backup.solve.formulation import solve_literally
 
-            return [verified(solve_literally(instance, self.limits, tolerance)) for tolerance in tolerances]
-        search = Search(instance, self.limits, self.enough_gap)
-        return [verified(search.cheapest(tolerance)) for tolerance in tolerances]
+            try:
+                return [solve_literally(data, limits, tolerance) for tolerance in tolerances]
+            except OutOfTimeError:
+                limits = replace(limits, time_limit_s=0)
+        search = Search(data, limits, self.enough_gap)
+        return [search.cheapest(tolerance) for tolerance in tolerances]
 
     def _nothing_to_decide(self, instance: Instance) -> Outcome:
         limits = self.limits.restarted()
@@ -93,6 +102,13 @@ class Solver:
         none = np.zeros(0, dtype=np.int64)
         plan = Plan(replace(instance, left_out=int(instance.people.sum())), Arcs(none, none), none, none)
         return verified(Outcome(plan, Proof.of(0, 0, limits, "min"), Proof.of(0, 0, limits, "min")))
+
+
+def _in_dollars(outcome: Outcome, given: Instance, solved: Instance) -> Outcome:
+    if not (plan := outcome.plan):
+        return outcome
+    plan = replace(plan, instance=replace(given, left_out=plan.instance.left_out))
+    return Outcome(plan, outcome.distance, outcome.cost.times(solved.money_unit))
 
 
 @dataclass(frozen=True)

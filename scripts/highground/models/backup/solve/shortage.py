@@ -163,9 +163,9 @@ def _too_little_money(data: Instance, limits: Limits) -> str:
     plan, least = program.solve(None, 1e-3, _NODES)
     if not plan:
         return "no plan keeps within backup.budget"
-    over = plan.spending - data.budget
+    least, spending, budget = least * data.money_unit, plan.spending * data.money_unit, data.budget * data.money_unit
     parts = [
-        f"'{data.names.jurisdictions[k]}' spends ${plan.spending[k]:,.0f} of ${data.budget[k]:,.0f}"
-        for k in np.flatnonzero(over > 0)
+        f"'{data.names.jurisdictions[k]}' spends ${spending[k]:,.0f} of ${budget[k]:,.0f}"
+        for k in np.flatnonzero(spending > budget)
     ]
     return f"the budgets are at least ${least:,.0f} short. In the nearest plan found, {_first_few(parts)}"
