@@ -19,7 +19,7 @@ if study.traffic:
         "traffic_network",
         "Reading the road network and placing the traffic on it",
         "models/traffic/inputs/network.py:build_traffic_network",
-        settings=[f"traffic.{key}" for key in (*TRAFFIC_FILES, *TRAFFIC_ROADS)],
+        settings=[f"traffic.{key}" for key in (*TRAFFIC_FILES, *TRAFFIC_ROADS, "must_open", "never_open")],
         options=closure_options(study),
     )
     stage(

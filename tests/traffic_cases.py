@@ -4,11 +4,14 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+import shapely
 
+import support
 from highground.assets import EXAMPLE_STUDY
 from highground.geography.example.files import write_raster
 from highground.geography.example.region import FLOOD_STAGES_M
 from highground.geography.example.valley import Valley
+from highground.geometry.transforms import WGS84, transform_xy
 from highground.models.traffic.example import write_town_files
 from highground.models.traffic.inputs.closures import closure_options
 from highground.models.traffic.inputs.network import build_traffic_network
@@ -18,7 +21,7 @@ from highground.sources.osm.ways import read_ways
 from highground.study.load import defaults
 from highground.study.schema import Example
 from highground.study.yaml_text import read_yaml
-from support import DATA, Pipeline
+from support import CRS, DATA, X0, Y0, Pipeline
 
 # Each network's files, its options, and the Beckmann objective of its published flows.
 PUBLISHED = {
@@ -63,6 +66,18 @@ def small_study(folder, links, origins, shelters, **traffic):
     (folder / "origins.csv").write_text(f"scenario,node,vehicles\n{origins}\n")
     (folder / "shelters.csv").write_text(f"node,capacity\n{shelters}\n")
     return {"network": "net.tntp", "origins": "origins.csv", "shelters": "shelters.csv", **traffic}
+
+
+def divided_road(folder):
+    """Water crosses a road between its western origin and its shelter. By night only that origin has vehicles."""
+    support.write_raster(folder / "flood.tif", np.tile(np.arange(10) == 3, (10, 1)))
+    support.write_vector(folder / "roads.gpkg", [shapely.LineString([(50, 250), (650, 250), (950, 250)])])
+    lon, lat = transform_xy(X0 + np.array([50, 650, 50, 950]), np.full(4, Y0 + 250), CRS, WGS84)
+    places = pd.DataFrame({"lon": lon, "lat": lat})
+    places[:3].assign(scenario=["day", "day", "night"], vehicles=[30, 70, 20]).to_csv(folder / "origins.csv")
+    places[3:].assign(capacity=80).to_csv(folder / "shelters.csv")
+    files = {"network": "roads.gpkg", "origins": "origins.csv", "shelters": "shelters.csv"}
+    return files | {"flood": {"path": "flood.tif", "unit": "m"}}
 
 
 def _write_places(folder, random, origins, shelters, scale):

@@ -2,6 +2,8 @@ traffic:                     # needs `network`, and `origins` with `shelters`, o
   impedance: 10              # of the logit shelter choice, per unit of the network's time: hours for roads and OSM
   max_saturation: 1.0        # the most that a link's volume / capacity may be; null is no limit
   max_shelters: null         # the most shelters that may open; null is no limit
+  must_open: []              # ids of shelters that every plan opens, as in the table traffic_sites
+  never_open: []             # ids of shelters that no plan opens
   closure_depth_m: 0.3       # roads under deeper water are closed, but not bridges; null closes none
   max_snap_m: 5000           # a point farther than this from every road node is an error
   snap_detour_m: 150         # a point goes this much farther to avoid a motorway or a stray piece of road

@@ -9,6 +9,7 @@ traffic_runs:
     open_shelters: {type: integer, min: 0, about: Number of open shelters}
     attraction: {type: text, optional: true, about: "Each open shelter with the vehicles that it draws; `traffic_shelters` has them as numbers"}
     vehicles: {type: number, min: 0, unit: vehicles, about: Evacuating vehicles}
+    vehicles_cut_off: {type: number, min: 0, unit: vehicles, about: "Further vehicles, which the flood cuts off from every shelter that may open"}
     vehicle_hours: {type: number, min: 0, unit: h, about: "Total travel time (1), background trips included"}
     final_evacuation_min: {type: number, min: 0, optional: true, unit: min, about: "The most, over routes of pairs with at least one vehicle, of travel time plus the largest volume / capacity on the route, in hours"}
     highest_saturation: {type: number, min: 0, about: The largest volume / capacity of any link}
@@ -130,6 +131,7 @@ traffic_origins:
     lon: *lon
     lat: *lat
     snap_m: &snap {type: number, min: 0, unit: m, about: Distance from the given point to its node}
+    cut_off: {type: boolean, about: "The flood closes every road to a shelter that may open, so its vehicles are in no plan"}
 traffic_sites:
   about: The candidate shelters, each on its node.
   key: [shelter_id]
@@ -141,6 +143,8 @@ traffic_sites:
     lon: *lon
     lat: *lat
     snap_m: *snap
+    must_open: {type: boolean, about: It is in traffic.must_open}
+    never_open: {type: boolean, about: It is in traffic.never_open}
 traffic_network:
   about: The road network as a whole.
   key: []

@@ -169,10 +169,15 @@ def test_a_time_limit_gives_a_true_bound_or_an_error():
         choose_shelters([Judge(replace(scenario, max_saturation=0.1), 1e-4)], None, GENETIC, Limits(time_limit_s=1e-9))
 
 
-def test_the_gap_tightens_with_the_solvers():
-    for solver_gap in (1e-2, 1e-6):
-        found = choose_shelters([Judge(cases.random_scenario(3), solver_gap)], None, ENUMERATION, Limits()).equilibria
-        assert found[0].precision.meets(Precision(solver_gap * 1e-4, solver_gap * 1e-2))
+def test_the_total_time_is_well_within_the_solvers_gap_of_the_true_equilibriums():
+    scenario, errors = cases.random_scenario(0, sites=3, side=7), []
+    for solver_gap in (1e-1, 1e-3, 1e-6):
+        choice = choose_shelters([Judge(scenario, solver_gap)], None, ENUMERATION, Limits())
+        exact = Assignment(scenario).solve(choice.sites, Precision(1e-13, 1e-10))
+        true_time = check_equilibrium(scenario, choice.sites, exact.volume, exact.sent, 1e-12, 1e-9).total_time
+        errors.append(abs(choice.equilibria[0].total_time / true_time - 1))
+        assert errors[-1] <= solver_gap / 10
+    assert errors[-1] < errors[0] / 10
 
 
 def test_the_recheck_catches_each_kind_of_fault():

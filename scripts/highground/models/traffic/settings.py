@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from highground.study.base import Count, Layer, NonNegative, Positive, Section, Share
+from highground.errors import listing
+from highground.study.base import Count, Ids, Layer, NonNegative, Positive, Section, Share
 from highground.study.floods import FloodLayer
 from highground.study.schema import ModelSection
 
@@ -42,6 +43,8 @@ class Traffic(ModelSection):
     impedance: Positive
     max_saturation: Positive | None
     max_shelters: Count | None
+    must_open: Ids
+    never_open: Ids
     closure_depth_m: NonNegative | None
     max_snap_m: Positive
     snap_detour_m: NonNegative
@@ -57,4 +60,10 @@ class Traffic(ModelSection):
             raise ValueError("`origins` and `shelters` go together: add the missing one")
         if not (self.origins or self.background_trips):
             raise ValueError("nobody drives: give `origins` and `shelters`, or `background_trips`")
+        if both := sorted({*self.must_open} & {*self.never_open}):
+            raise ValueError(f"shelter {listing(both)} is in both `must_open` and `never_open`: keep it in one")
+        if self.max_shelters and (required := len({*self.must_open})) > self.max_shelters:
+            raise ValueError(f"`must_open` names {required} shelters: name fewer, or raise `max_shelters`")
+        if (self.must_open or self.never_open) and not self.shelters:
+            raise ValueError("`must_open` and `never_open` name shelters: give `origins` and `shelters`")
         return self

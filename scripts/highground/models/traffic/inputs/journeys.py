@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from highground.errors import InputError
+from highground.errors import Caution, InputError
 from highground.geometry.transforms import WGS84
 from highground.models.traffic.inputs import tntp
 from highground.sources.tables.columns import LATITUDE, LONGITUDE, Field, column, find_column, place, require_unique
 from highground.sources.tables.read import TABLE_SUFFIXES, read_table
 from highground.sources.vectors.read import read_vector
 from highground.study.base import Layer
+from highground.workflow.notices import notify
 
 _NODE = Field("integer", min=0, max=2**53, optional=True, blank=True, synonyms=("node_id", "zone"))
 _LON, _LAT = (replace(axis, optional=True, blank=True) for axis in (LONGITUDE, LATITUDE))
@@ -51,14 +52,24 @@ def read_shelters(layer: Layer) -> Places:
     fields = {
         "shelter_id": Field("text", optional=True, synonyms=("site_id", "id")),
         "name": Field("text", optional=True, blank=True),
-        "capacity": Field("number", positive=True),
+        "capacity": Field("number", min=0),
     }
-    rows = _places(layer, _read(layer, fields)).rows
+    rows = _read(layer, fields)
+    where, numbers = rows.reindex(columns=["node", "lon", "lat"]).isna(), pd.Series(range(1, len(rows) + 1), rows.index)
+    nowhere = where.node & (where.lon | where.lat)
+    if (unused := (nowhere & (not nowhere.all())) | (rows.capacity == 0)).all():
+        raise InputError(layer.path, "", "no shelter has both a location and places", "Give each a capacity above 0.")
+    if unused.any():
+        which, file = "; ".join(place(rows, row) for row in rows.index[unused][:8]), Path(layer.path).name
+        notify(
+            Caution(f"{unused.sum():,} shelters in {file} have no location or no places, and are left out: {which}.")
+        )
+    rows = _places(layer, rows[~unused]).rows
     if "shelter_id" not in rows and rows.node.notna().all():
         require_unique(layer.path, rows, ["node"])
         rows["shelter_id"] = rows.node.astype("str")
     elif "shelter_id" not in rows:
-        rows["shelter_id"] = [str(number) for number in range(1, len(rows) + 1)]
+        rows["shelter_id"] = numbers.astype("str")
     require_unique(layer.path, rows, ["shelter_id"])
     unnamed = "Shelter " + rows.shelter_id
     return Places(layer.path, rows.assign(name=rows["name"].fillna(unnamed) if "name" in rows else unnamed))

@@ -7,12 +7,15 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from highground.errors import Caution, InputError, listing
+from highground.errors import Caution, InputError, listing, suggestion
+from highground.geography.flood_notices import reading_notices
+from highground.geometry.longitudes import span
 from highground.geometry.sphere import RADIUS_KM
 from highground.limits import PAIRS
 from highground.models.traffic.inputs.journeys import Places, read_background, read_origins, read_shelters
 from highground.models.traffic.inputs.snapping import Snapper, good_nodes
 from highground.models.traffic.inputs.street_links import street_links, under_water
+from highground.models.traffic.inputs.street_stops import with_stops
 from highground.models.traffic.inputs.streets import read_streets
 from highground.models.traffic.inputs.tntp import is_tntp
 from highground.models.traffic.inputs.tntp_links import projected, tntp_network
@@ -45,11 +48,11 @@ def build_traffic_network(job: Job) -> Frames:
     if "shape" in links:
         frames["traffic_shapes"] = links[["link"]].assign(wkt=shapely.to_wkt(links["shape"].to_numpy(), 2))
     if "origins" in places:
-        _require_shelter(job, nodes, links, places["origins"], places["shelters"])
-        origins = places["origins"].rows.rename_axis("line").reset_index()
-        frames["traffic_origins"] = origins[["line", "scenario", "node", "vehicles", "lon", "lat", "snap_m"]]
+        cut_off = _cut_off(job, nodes, links, places["origins"], places["shelters"])
+        origins = places["origins"].rows.assign(cut_off=cut_off).rename_axis("line").reset_index()
+        frames["traffic_origins"] = origins[["line", "scenario", "node", "vehicles", "lon", "lat", "snap_m", "cut_off"]]
         frames["traffic_sites"] = places["shelters"].rows[
-            ["shelter_id", "name", "node", "capacity", "lon", "lat", "snap_m"]
+            ["shelter_id", "name", "node", "capacity", "lon", "lat", "snap_m", "must_open", "never_open"]
         ]
     if "starts" in places:
         frames["traffic_background"] = _drivable_trips(job, nodes, links, places["starts"], places["ends"])
@@ -69,7 +72,8 @@ def build_traffic_network(job: Job) -> Frames:
 def _read_places(traffic: Traffic) -> dict[str, Places]:
     places = {}
     if traffic.origins and traffic.shelters:
-        places = {"origins": read_origins(traffic.origins), "shelters": read_shelters(traffic.shelters)}
+        places["origins"] = read_origins(traffic.origins)
+        places["shelters"] = _with_rules(traffic, read_shelters(traffic.shelters))
         pairs = len(places["origins"].rows) * len(places["shelters"].rows)
         PAIRS.require(pairs, traffic.origins.path, "", "Merge origins into zones, or give fewer shelters.")
     if traffic.background_trips:
@@ -110,6 +114,7 @@ def _from_streets(job: Job, places: Mapping[str, Places]) -> tuple[pd.DataFrame,
     if traffic.nodes:
         raise InputError("The study", "traffic.nodes", "only a TNTP network needs this", "Remove it.")
     streets = read_streets(traffic, _box_around(places, traffic.road_margin_m), job.notice)
+    streets = with_stops(streets, places.values())
     nodes, crs = projected(streets.vertices.groupby("node")[["lon", "lat"]].first().assign(through=True))
     nodes["good_start"], nodes["good_end"] = good_nodes(streets, nodes.index)
     # Points are placed before the flood closes roads, so that nobody is moved across the water.
@@ -118,9 +123,13 @@ def _from_streets(job: Job, places: Mapping[str, Places]) -> tuple[pd.DataFrame,
     links = street_links(streets, nodes, _used_nodes(snapped)).assign(closed=False)
     flood, depth_m = job.options.get("flood") or traffic.flood, traffic.closure_depth_m
     if flood and depth_m is not None and (ground := ~links.bridge).any():
+        for text in reading_notices("traffic.flood", traffic.flood) if traffic.flood else ():
+            job.notice(text)
         shapes = links["shape"][ground].to_numpy()
         links.loc[ground, "closed"], covered = under_water(shapes, crs, flood, depth_m, job.options["max_depth_m"])
         job.notice(f"{links.closed.sum():,} of {len(links):,} road links are closed, being over {depth_m:g} m deep.")
+        if not links.closed.any():
+            job.notice(Caution("The flood map closes no road. That does not show that the roads are safe in a flood."))
         if covered < 0.99:
             job.notice(
                 Caution(
@@ -136,7 +145,8 @@ def _box_around(places: Mapping[str, Places], margin_m: float | None) -> Box | N
         return None
     north = np.degrees(margin_m / 1000 / RADIUS_KM)
     east = north / max(np.cos(np.radians(points.lat.abs().max())), 0.01)
-    return points.lon.min() - east, points.lat.min() - north, points.lon.max() + east, points.lat.max() + north
+    west, far = span(points.lon)
+    return west - east, points.lat.min() - north, far + east, points.lat.max() + north
 
 
 def _joined(nodes: pd.DataFrame, links: pd.DataFrame, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
@@ -146,28 +156,51 @@ def _joined(nodes: pd.DataFrame, links: pd.DataFrame, starts: np.ndarray, ends: 
     return np.isfinite(least_costs(tail, head, np.ones(len(links)), nodes.through.to_numpy(), first, last))
 
 
-def _require_shelter(job: Job, nodes: pd.DataFrame, links: pd.DataFrame, origins: Places, shelters: Places) -> None:
-    rows, sites = origins.rows[origins.rows.vehicles > 0], shelters.rows
-    starts, start = np.unique(rows.node, return_inverse=True)
+def _with_rules(traffic: Traffic, shelters: Places) -> Places:
+    ids = list(shelters.rows.shelter_id)
+    for key, named in (("must_open", traffic.must_open), ("never_open", traffic.never_open)):
+        if unknown := sorted({*named} - {*ids}):
+            problem = f"{shelters.path} has no shelter with the id {listing(unknown)}"
+            raise InputError("The study", f"traffic.{key}", problem, suggestion(unknown[0], ids))
+    if {*ids} <= {*traffic.never_open}:
+        raise InputError("The study", "traffic.never_open", "it names every shelter", "Leave at least one.")
+    rules = {key: shelters.rows.shelter_id.isin(getattr(traffic, key)) for key in ("must_open", "never_open")}
+    return Places(shelters.path, shelters.rows.assign(**rules))
+
+
+def _cut_off(job: Job, nodes: pd.DataFrame, links: pd.DataFrame, origins: Places, shelters: Places) -> np.ndarray:
+    """The origins that the flood parts from every shelter. One that dry roads would not serve either is an error."""
+    rows, sites = origins.rows, shelters.rows[~shelters.rows.never_open]
+    (starts, start), leaving = np.unique(rows.node, return_inverse=True), rows.vehicles.to_numpy() > 0
 
     def reaches(usable: pd.DataFrame) -> np.ndarray:
-        return _joined(nodes, usable, starts.repeat(len(sites)), np.tile(sites.node, len(starts))).reshape(
-            len(starts), -1
-        )
+        joined = _joined(nodes, usable, starts.repeat(len(sites)), np.tile(sites.node, len(starts)))
+        return joined.reshape(len(starts), -1)[start]
 
     joined = reaches(links[~links.closed])
-    if (cut_off := joined.sum(axis=1) == 0).any():
-        stranded = rows[cut_off[start]]
-        problem = f"the origin at node {stranded.node.iloc[0]} reaches no shelter"
-        remedy = "Check the roads and one-way streets around it, or add a shelter that it can reach."
-        if reaches(links)[start[cut_off[start]][0]].any():
-            problem += ", because the flood closes its roads"
-            remedy = "Remove it, add a shelter nearby, or set traffic.closure_depth_m to null if people leave first."
-        if len(stranded) > 1:
-            problem += f"; nor do those in {rows.index.name} {listing(stranded.index[1:], 20)}".replace("'", "")
-        raise origins.error(stranded.index[0], problem, remedy)
-    if (unreached := ~joined.any(axis=0)).any():
+    if (cut_off := leaving & ~joined.any(axis=1)).any():
+        if len(lost := rows[leaving & ~reaches(links).any(axis=1)]):
+            problem = f"the origin at node {lost.node.iloc[0]} reaches no shelter"
+            problem += " outside traffic.never_open" * (len(sites) < len(shelters.rows))
+            if len(lost) > 1:
+                problem += f"; nor do those in {rows.index.name} {listing(lost.index[1:], 20)}".replace("'", "")
+            remedy = "Check the roads and one-way streets around it, or add a shelter that it can reach."
+            raise origins.error(lost.index[0], problem, remedy)
+        remedy = "Add a shelter nearby, or set traffic.closure_depth_m to null if people leave first."
+        if cut_off[leaving].all():
+            problem = "this origin, like every other, reaches no shelter, because the flood closes its roads"
+            raise origins.error(rows.index[cut_off][0], problem, remedy)
+        lost_in, all_in = (rows.vehicles.where(mask, 0).groupby(rows.scenario).sum() for mask in (cut_off, leaving))
+        when = f" in scenario '{lost_in.idxmax()}'" * (len(lost_in) > 1)
+        job.notice(
+            Caution(
+                f"The flood cuts off {lost_in.max():,.0f} of {all_in[lost_in.idxmax()]:,.0f} vehicles{when} from every "
+                f"shelter. The traffic plan is for the rest: see cut_off in tables/traffic_origins.csv. {remedy}"
+            )
+        )
+    if (unreached := ~joined[leaving].any(axis=0)).any():
         job.notice(f"No origin can reach {listing(sites['name'][unreached])}.")
+    return cut_off
 
 
 def _drivable_trips(job: Job, nodes: pd.DataFrame, links: pd.DataFrame, starts: Places, ends: Places) -> pd.DataFrame:

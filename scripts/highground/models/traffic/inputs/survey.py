@@ -22,7 +22,7 @@ def check(found: Findings) -> None:
 
     def flood_extent(layer: Any) -> str:
         with Raster(layer) as raster:
-            return f"unit {layer.unit}; {extent(raster.footprint.bounds, raster.crs)}"
+            return f"unit {layer.unit}; {extent(raster.bounds, raster.crs)}"
 
     def trips(layer: Any) -> journeys.Places:
         return journeys.read_background(layer)[0]

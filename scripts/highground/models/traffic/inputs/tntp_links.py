@@ -2,14 +2,13 @@
 
 from pathlib import Path
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 from pyproj import CRS
 
 from highground.errors import InputError, listing
-from highground.geometry.transforms import WGS84, transform_xy
+from highground.geometry.transforms import WGS84, transform_xy, utm_zone
 from highground.models.traffic.inputs import tntp
 from highground.models.traffic.settings import Traffic
 from highground.sources.crs import layer_crs
@@ -46,7 +45,7 @@ def tntp_network(traffic: Traffic) -> tuple[pd.DataFrame, pd.DataFrame, CRS | No
 
 def projected(nodes: pd.DataFrame) -> tuple[pd.DataFrame, CRS]:
     """With x and y in the UTM zone of their lon and lat."""
-    crs = gpd.GeoSeries([shapely.Point(nodes.lon.median(), nodes.lat.median())], crs=WGS84).estimate_utm_crs()
+    crs = utm_zone(nodes.lon, nodes.lat)
     x, y = transform_xy(nodes.lon.to_numpy(), nodes.lat.to_numpy(), WGS84, crs)
     return nodes.assign(x=x, y=y), crs
 

@@ -6,6 +6,7 @@ from highground.drawing.blocks import Decision, Topic
 from highground.drawing.described import Model
 from highground.drawing.shelf import Shelf
 from highground.drawing.summaries import decision_from_summary
+from highground.drawing.wording import counted
 
 _ROADS_SHOWN = 5
 
@@ -21,7 +22,13 @@ def decision(shelf: Shelf) -> Decision:
     if (base.method == "assignment").all():
         # Nothing is chosen, so there is no best plan to prove. The summary gives the equilibrium's precision.
         return replace(summary, sureness=[assumed])
-    return replace(summary, sureness=[*summary.sureness, assumed])
+    stranded = (
+        f"The plan leaves out {'up to ' * (len(base) > 1)}{counted(base.vehicles_cut_off.max(), 'vehicle')}, "
+        "cut off by the flood. Those people must leave before the water comes, or be rescued."
+    )
+    return replace(
+        summary, sureness=[*summary.sureness, assumed], cautions=[stranded] * bool(base.vehicles_cut_off.any())
+    )
 
 
 def topics(shelf: Shelf) -> list[Topic]:

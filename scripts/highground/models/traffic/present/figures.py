@@ -75,7 +75,7 @@ def _maps(gallery: Gallery, tables: Store, shown: pd.DataFrame) -> None:
     if not evacuating:
         return
     origins = tables.query(
-        "SELECT scenario, node, sum(vehicles) AS vehicles FROM traffic_origins GROUP BY ALL ORDER BY ALL"
+        "SELECT scenario, node, cut_off, sum(vehicles) AS vehicles FROM traffic_origins GROUP BY ALL ORDER BY ALL"
     )
     with gallery.figure("traffic_shelter_loads", "Vehicles at each shelter", roads.size(*_grid(shown))) as figure:
         for axes, key in _panels(figure, shown):

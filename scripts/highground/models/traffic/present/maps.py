@@ -91,8 +91,13 @@ class RoadMap:
             _lines(axes, shapes, color=colour, linewidth=width * thinner, zorder=3, solid_capstyle="round")
 
     def origins(self, axes: Axes, origins: pd.DataFrame, largest: float) -> None:
-        xy = self.positions.loc[origins.node]
-        axes.scatter(xy.x, xy.y, 2 + 60 * origins.vehicles / largest, GREY, linewidths=0, zorder=3, label="Origin")
+        origins = origins.join(self.positions, on="node").assign(size=2 + 60 * origins.vehicles / largest)
+        served, cut = origins[~origins.cut_off], origins[origins.cut_off]
+        axes.scatter(served.x, served.y, served["size"], GREY, linewidths=0, zorder=3, label="Origin")
+        if len(cut):
+            axes.scatter(
+                cut.x, cut.y, 8 + cut["size"], "black", marker="D", linewidths=0, zorder=4, label="Origin cut off"
+            )
 
     def shelters(self, axes: Axes, shelters: pd.DataFrame, with_loads: bool) -> None:
         """With loads, a ring's area is the capacity and its disc's the load."""

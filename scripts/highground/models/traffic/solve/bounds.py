@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from highground.models.traffic.solve.equilibrium import Assignment, Precision
-from highground.models.traffic.solve.instance import Sites, with_slack
+from highground.models.traffic.solve.instance import Sites, dot
 
 
 class Score(NamedTuple):
@@ -38,7 +38,7 @@ class Bounds:
         self._assignment, self._scenario = assignment, assignment.scenario
         scenario, links = self._scenario, self._scenario.links
         everyone = scenario.vehicles.sum() + scenario.background.vehicles.sum()
-        fullest = np.minimum(with_slack(scenario.link_limits), everyone)
+        fullest = np.minimum(scenario.with_slack(scenario.link_limits), everyone)
         self._fastest = assignment.least_costs(links.free_time + links.fixed)[1]
         self._slowest = assignment.least_costs(links.time(fullest) + links.fixed)[1]
         self._reaches = np.isfinite(self._fastest)
@@ -54,7 +54,7 @@ class Bounds:
         for volume in (np.zeros(len(optimum)), optimum):
             price = marginal.time(volume)
             background, rise = self._assignment.least_costs(price)
-            base = volume @ (links.time(volume) - price) + background @ scenario.background.vehicles
+            base = dot(volume, links.time(volume) - price) + dot(background, scenario.background.vehicles)
             planes.append((float(base), rise))
         return planes
 
@@ -64,19 +64,19 @@ class Bounds:
         reaches, places = self._reaches[:, chosen], scenario.places[chosen]
         if stranded := float(scenario.vehicles[~reaches.any(axis=1)].sum()):
             return Score(stranded, 0.0, 0.0)
-        if (missing := scenario.vehicles.sum() - with_slack(places).sum()) > 0:
-            return Score(0.0, max(round(missing, 2), _LEAST_OVERFLOW), 0.0)
+        if (missing := scenario.vehicles.sum() - scenario.with_slack(places).sum()) > 0:
+            return Score(0.0, max(scenario.rounded(missing), _LEAST_OVERFLOW * scenario.grain), 0.0)
         nearest = self._fastest[:, chosen].min(axis=1, keepdims=True)
         most, least = (
             np.exp(-scenario.impedance * (cost[:, chosen] - nearest)) for cost in (self._fastest, self._slowest)
         )
         # The last term covers what the subtraction loses to rounding.
         share = least / (least + (most.sum(axis=1, keepdims=True) - most) + 1e-12)
-        if (scenario.vehicles @ share > with_slack(places)).any():
-            return Score(0.0, _LEAST_OVERFLOW, 0.0)
+        if ((scenario.vehicles[:, None] * share).sum(axis=0) > scenario.with_slack(places)).any():
+            return Score(0.0, _LEAST_OVERFLOW * scenario.grain, 0.0)
         times = []
         for base, rise in self._tangents:
             cheapest = rise[:, chosen].min(axis=1)
             dearer = np.where(reaches, rise[:, chosen] - cheapest[:, None], 0)
-            times.append(base + scenario.vehicles @ (cheapest + (share * dearer).sum(axis=1)))
+            times.append(base + dot(scenario.vehicles, cheapest + (share * dearer).sum(axis=1)))
         return Score(0.0, 0.0, float(max(times)))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import log_softmax, xlogy
 
 from highground.models.traffic.road_costs import least_costs
-from highground.models.traffic.solve.instance import Scenario, Sites, with_slack
+from highground.models.traffic.solve.instance import Scenario, Sites
 from highground.solving.checking import require, require_equal
 
 _ROUNDING = 1e-10
@@ -53,8 +53,11 @@ def check_equilibrium(
     found = max(float(detours + misplaced) / paid, 0.0) if paid else 0.0
     require(found <= gap + _ROUNDING, f"the equilibrium gap is {found:.3g}, not {gap:.3g}")
 
-    housed = (sent.sum(axis=0) <= with_slack(scenario.places[opened])).all()
-    carried = scenario.max_saturation is None or (volume <= with_slack(scenario.max_saturation * links.capacity)).all()
+    housed = (sent.sum(axis=0) <= scenario.with_slack(scenario.places[opened])).all()
+    carried = (
+        scenario.max_saturation is None
+        or (volume <= scenario.with_slack(scenario.max_saturation * links.capacity)).all()
+    )
     beckmann = volume @ (links.free_time + links.fixed + delay / (links.power + 1))
     return Findings(float(volume @ (links.free_time + delay)), float(beckmann), found, error, bool(housed and carried))
 

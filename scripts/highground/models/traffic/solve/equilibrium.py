@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
-from highground.models.traffic.solve.instance import Links, Scenario, Sites, Trips
+from highground.models.traffic.solve.instance import Links, Scenario, Sites, Trips, dot
 from highground.models.traffic.solve.routes import Graph, Routes, link_volumes, with_shortest
 from highground.models.traffic.solve.shifting import Choice, balance, link_state
 from highground.solving.proof import Limits
@@ -87,11 +87,11 @@ class Assignment:
             time = links.time(volume)
             cost = time + links.fixed
             routes, least, _ = with_shortest(self._graph, cost, self._origin, self._target, pairs, routes)
-            flows, paid = routes.by_pair(), float(volume @ cost)
+            flows, paid = routes.by_pair(), dot(volume, cost)
             excess, share_error = self._distance(paid, flows, least, choice)
             history.append(Precision(excess / paid if paid else 0.0, share_error))
             if history[-1].meets(goal) or len(history) >= _MOST_ROUNDS or (limits and not limits.remaining_s):
-                sent, total = flows[self.pairs], float(volume @ time)
+                sent, total = flows[self.pairs], dot(volume, time)
                 return Equilibrium(sites, volume, sent, least[self.pairs], total, excess, routes, history)
             split = pairs[(routes.last - routes.first)[pairs] > 1]
             excess_goal, share_goal = (
@@ -153,10 +153,10 @@ class Assignment:
     def _distance(self, paid: float, flows: np.ndarray, least: np.ndarray, choice: Choice) -> tuple[float, float]:
         """How far (5) can be above its minimum, which is Evans's bound, and the largest error in a share."""
         used = flows > 0
-        excess = paid - flows[used] @ least[used]
+        excess = paid - dot(flows[used], least[used])
         shares = flows[choice.pairs] / choice.vehicles[:, None]
         due, some = log_shares(least[choice.pairs], choice.impedance), shares > 0
-        excess += flows[choice.pairs][some] @ (np.log(shares[some]) - due[some]) / choice.impedance
+        excess += dot(flows[choice.pairs][some], np.log(shares[some]) - due[some]) / choice.impedance
         return max(float(excess), 0.0), float(np.abs(shares - np.exp(due)).max(initial=0))
 
 

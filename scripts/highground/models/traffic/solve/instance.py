@@ -6,6 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from highground.solving.units import unit_of
+
+# The open shelters, as ascending positions in `Scenario.sites`.
+Sites = tuple[int, ...]
+
 
 class Links(NamedTuple):
     """The open links. Drivers weigh a link's time plus its `fixed` cost of length and toll."""
@@ -25,7 +30,7 @@ class Links(NamedTuple):
     def beckmann(self, volume: np.ndarray) -> float:
         """The first term of (5)."""
         delay = self.b * (volume / self.capacity) ** self.power / (self.power + 1)
-        return float(volume @ (self.free_time * (1 + delay) + self.fixed))
+        return dot(volume, self.free_time * (1 + delay) + self.fixed)
 
 
 class Trips(NamedTuple):
@@ -48,6 +53,25 @@ class Scenario:
     places: np.ndarray
     impedance: float
     max_saturation: float | None = None
+    must_open: Sites = ()
+    never_open: Sites = ()
+    cut_off: float = 0  # further vehicles, which reach no shelter
+
+    @cached_property
+    def grain(self) -> float:
+        """What tolerances take for one vehicle. It is less where all the traffic is only a few."""
+        return min(unit_of(self.vehicles.sum() + self.background.vehicles.sum(), 256), 1)
+
+    def with_slack(self, limits: np.ndarray) -> np.ndarray:
+        """An equilibrium is found by iteration, so a load that equals its limit may come out a hair above it."""
+        return limits + np.maximum(0.01 * self.grain, 1e-6 * limits)
+
+    def excess(self, loads: np.ndarray, limits: np.ndarray) -> np.ndarray:
+        """Vehicles above each limit, or 0 where it is kept."""
+        return np.where(loads > self.with_slack(limits), loads - limits, 0)
+
+    def rounded(self, vehicles: float) -> float:
+        return round(float(vehicles) / self.grain, 2) * self.grain
 
     @cached_property
     def link_limits(self) -> np.ndarray:
@@ -55,10 +79,6 @@ class Scenario:
         return self.links.capacity * (np.inf if self.max_saturation is None else self.max_saturation)
 
 
-# The open shelters, as ascending positions in `Scenario.sites`.
-Sites = tuple[int, ...]
-
-
-def with_slack(limits: np.ndarray) -> np.ndarray:
-    """An equilibrium is found by iteration, so a load that equals its limit may come out a hair above it."""
-    return limits + np.maximum(0.01, 1e-6 * limits)
+def dot(one: np.ndarray, other: np.ndarray) -> float:
+    """Unlike `@`, it adds in the same order on any number of threads, so a seeded search always takes one course."""
+    return float((one * other).sum())

@@ -9,7 +9,7 @@ import numpy as np
 
 from highground.models.traffic.solve.bounds import WORST, Bounds, Score
 from highground.models.traffic.solve.equilibrium import Assignment, Equilibrium, Precision
-from highground.models.traffic.solve.instance import Scenario, Sites, with_slack
+from highground.models.traffic.solve.instance import Scenario, Sites
 from highground.solving.proof import Limits
 
 _STARTS_KEPT = 12
@@ -31,11 +31,6 @@ _SCREENING = (Level(Precision(1e-4, 1e-1), 5e-3, 0.1), Level(Precision(1e-6, 1e-
 def final_precision(solver_gap: float) -> Precision:
     """Total time converges far more slowly than the gap does, hence the wide margin."""
     return Precision(max(solver_gap * 1e-4, 1e-12), max(solver_gap * 1e-2, 1e-8))
-
-
-def excess(loads: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    """Vehicles above each limit, or 0 where it is kept."""
-    return np.where(loads > with_slack(limits), loads - limits, 0)
 
 
 @dataclass(frozen=True)
@@ -92,7 +87,9 @@ class Judge:
         level, scenario = self.levels[number], self.scenario
         loads = np.concatenate([found.loads, found.volume])
         limits = np.concatenate([scenario.places, scenario.link_limits])
-        overflow, least = (round(float(excess(loads * part, limits).sum()), 2) for part in (1, 1 - level.load_error))
+        overflow, least = (
+            scenario.rounded(scenario.excess(loads * part, limits).sum()) for part in (1, 1 - level.load_error)
+        )
         score, hope = (
             Score(0.0, overflow, found.total_time),
             Score(0.0, least, found.total_time * (1 - level.time_error)),
@@ -148,7 +145,7 @@ class Contest:
 
 def _together(scores: Sequence[Score]) -> Score:
     stranded, overflow, time = map(sum, zip(*scores, strict=True))
-    return Score(stranded, round(overflow, 2), time / len(scores))
+    return Score(stranded, float(f"{overflow:.12g}"), time / len(scores))
 
 
 def _rank(score: Score, sites: Sites) -> tuple:

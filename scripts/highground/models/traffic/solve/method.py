@@ -12,7 +12,7 @@ from highground.models.traffic.solve.bounds import Score
 from highground.models.traffic.solve.equilibrium import Assignment, Equilibrium, Precision
 from highground.models.traffic.solve.instance import Scenario, Sites
 from highground.models.traffic.solve.judging import Contest, Judge
-from highground.models.traffic.solve.search import count_sets, enumerate_sets, evolve, swap
+from highground.models.traffic.solve.search import Options, enumerate_sets, evolve, swap
 from highground.solving.proof import Limits
 
 # A shelter that draws fewer vehicles than this in every scenario is not worth building.
@@ -49,18 +49,21 @@ def choose_shelters(
     judges: Sequence[Judge], at_most: int | None, search: Search, limits: Limits, hints: Sequence[Sites] = ()
 ) -> Choice:
     """`hints` are sets to try first."""
-    count = len(judges[0].scenario.sites)
-    at_most = min(at_most or count, count)
-    listed = count_sets(count, at_most) <= search.enumerate_up_to
+    options = Options.of(judges[0].scenario, at_most)
+    listed = options.count <= search.enumerate_up_to or not options.room
     while True:
         contest, floor = Contest(judges, limits, screening=not listed), None
         for sites in hints:
             contest.score(sites)
         if listed:
-            floor = enumerate_sets(contest, count, at_most)
+            floor = enumerate_sets(contest, options)
         else:
-            evolve(contest, count, at_most, search)
-            swap(contest, count, at_most)
+            evolve(contest, options, search)
+            swap(contest, options)
+        if contest.out_of_time and not contest.best_score.fits:
+            # The set with the most places is the likeliest to fit.
+            by_size = sorted(options.free, key=lambda site: -judges[0].scenario.places[site])
+            contest.score(options.with_required(by_size[: options.room]), contest.best_score)
         best = contest.best_score
         if contest.out_of_time and not best.fits and (floor is None or floor.fits):
             raise NoPlanError(
@@ -96,8 +99,9 @@ def _fresh_score(contest: Contest, sites: Sites) -> Score:
 
 def _without_idle(contest: Contest, equilibria: Sequence[Equilibrium]) -> Sites:
     """The best set less its idle shelters, if that costs under a tenth of the solver's gap."""
-    busiest = np.max([found.loads for found in equilibria], axis=0)
-    sites = tuple(site for site in contest.best if busiest[site] >= _IDLE)
+    scenarios = [judge.scenario for judge in contest.judges]
+    busiest = np.max([found.loads / each.grain for found, each in zip(equilibria, scenarios, strict=True)], axis=0)
+    sites = tuple(site for site in contest.best if busiest[site] >= _IDLE or site in scenarios[0].must_open)
     if sites in ((), contest.best) or contest.floor(sites).stranded:
         return contest.best
     for judge in contest.judges:

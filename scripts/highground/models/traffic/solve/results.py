@@ -71,6 +71,7 @@ def _table_one(inputs: Inputs, run: Run, outcome: Outcome, loads: pd.DataFrame) 
         "open_shelters": len(choice.sites),
         "attraction": "; ".join(f"{inputs.sites['name'][site]}: {arrivals[site]:.0f}" for site in choice.sites) or None,
         "vehicles": outcome.scenario.vehicles.sum(),
+        "vehicles_cut_off": outcome.scenario.cut_off,
         "vehicle_hours": findings.total_time * inputs.unit_hours,
         "final_evacuation_min": final_evacuation_min(outcome, inputs.unit_hours),
         "highest_saturation": loads.saturation.to_numpy().max(initial=0),
@@ -106,7 +107,7 @@ def _shelters(inputs: Inputs, run: Run, outcome: Outcome) -> pd.DataFrame:
 
 def _trips(inputs: Inputs, outcome: Outcome) -> pd.DataFrame:
     found = outcome.equilibrium
-    origin, site = np.nonzero(found.sent >= _FEWEST)
+    origin, site = np.nonzero(found.sent >= _FEWEST * outcome.scenario.grain)
     return pd.DataFrame(
         {
             "node": inputs.nodes.index[outcome.scenario.origins[origin]],
@@ -132,4 +133,4 @@ def _link_loads(inputs: Inputs, outcome: Outcome) -> pd.DataFrame:
         delay_min=np.maximum(minutes - 60 * inputs.unit_hours * links.free_time, 0),
         **ends,
     )
-    return loads[volume >= _FEWEST]
+    return loads[volume >= _FEWEST * outcome.scenario.grain]

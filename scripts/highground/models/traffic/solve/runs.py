@@ -11,11 +11,11 @@ from highground.models.traffic.road_costs import least_costs
 from highground.models.traffic.solve.check import Findings, check_equilibrium
 from highground.models.traffic.solve.equilibrium import Equilibrium
 from highground.models.traffic.solve.instance import Scenario
-from highground.models.traffic.solve.judging import excess
 from highground.models.traffic.solve.method import Choice
 from highground.models.traffic.solve.stored import Inputs
 from highground.solving.checking import require, require_equal
 from highground.solving.proof import Limits, Proof
+from highground.solving.units import unit_of
 
 _OVERFLOWS_NAMED = 4
 
@@ -41,6 +41,8 @@ def checked_run(
 ) -> Run:
     seconds = limits.elapsed_s
     require(at_most is None or len(choice.sites) <= at_most, "too many shelters are open")
+    require({*scenarios[0].must_open} <= {*choice.sites}, "a required shelter is closed")
+    require({*scenarios[0].never_open}.isdisjoint(choice.sites), "a barred shelter is open")
     if not choice.equilibria:
         return Run(name, choice, [], Proof.infeasible(_stranding(inputs, scenarios, choice, at_most), limits))
     outcomes = []
@@ -53,7 +55,9 @@ def checked_run(
         proof = Proof.infeasible(_overflowing(inputs, choice, outcomes), limits)
     else:
         values = [each.findings.total_time if choice.sites else each.findings.beckmann for each in outcomes]
-        proof = replace(Proof.of(float(np.mean(values)), choice.bound, limits, "min"), verified=True)
+        unit = unit_of(objective := float(np.mean(values)))
+        proof = Proof.of(objective / unit, choice.bound and choice.bound / unit, limits, "min").times(unit)
+        proof = replace(proof, verified=True)
     return Run(name, choice, outcomes, replace(proof, seconds=seconds))
 
 
@@ -66,7 +70,7 @@ def _overflows(inputs: Inputs, scenario: Scenario, found: Equilibrium) -> pd.Dat
         shelters = pd.DataFrame({"kind": "shelter", "id": inputs.sites.shelter_id, "name": inputs.sites["name"]})
         parts.append(shelters.assign(vehicles=found.loads, limit=scenario.places))
     loads = pd.concat(parts, ignore_index=True)
-    loads["overflow"] = excess(loads.vehicles.to_numpy(), loads.limit.to_numpy())
+    loads["overflow"] = scenario.excess(loads.vehicles.to_numpy(), loads.limit.to_numpy())
     return loads[loads.overflow > 0].sort_values("overflow", ascending=False, kind="stable")
 
 

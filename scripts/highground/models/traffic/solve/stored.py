@@ -1,6 +1,6 @@
 """The stored input tables, and the scenarios that they make."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -35,18 +35,21 @@ class Inputs:
 
         nodes, links = tables.read("traffic_nodes").set_index("node"), tables.read("traffic_links")
         trips = optional("traffic_background", "from_node", "to_node", "vehicles")
-        origins = optional("traffic_origins", "scenario", "node", "vehicles")
-        sites, usable = optional("traffic_sites", "node", "capacity"), links[~links.closed]
+        origins = optional("traffic_origins", "scenario", "node", "vehicles", "cut_off")
+        sites, usable = optional("traffic_sites", "node", "capacity", "must_open", "never_open"), links[~links.closed]
         ends = position(usable.from_node), position(usable.to_node)
         network = Links(*ends, *(usable[name].to_numpy(float) for name in _LINK_COLUMNS))
         background = Trips(position(trips.from_node), position(trips.to_node), trips.vehicles.to_numpy(float))
+        must_open, never_open = (tuple(np.flatnonzero(sites[key]).tolist()) for key in ("must_open", "never_open"))
         scenarios = []
         for name in list(origins.scenario.unique()) or ["base"]:
-            vehicles = origins[(origins.scenario == name) & (origins.vehicles > 0)].groupby("node").vehicles.sum()
+            own = origins[(origins.scenario == name) & (origins.vehicles > 0)].astype({"cut_off": bool})
+            vehicles, cut_off = own[~own.cut_off].groupby("node").vehicles.sum(), float(own.vehicles[own.cut_off].sum())
             demand = position(vehicles.index), vehicles.to_numpy(float)
             places = position(sites.node), sites.capacity.to_numpy(float)
             shared = network, nodes.through.to_numpy(bool), background
-            scenarios.append(Scenario(name, *shared, *demand, *places, traffic.impedance, traffic.max_saturation))
+            given = Scenario(name, *shared, *demand, *places, traffic.impedance, traffic.max_saturation)
+            scenarios.append(replace(given, must_open=must_open, never_open=never_open, cut_off=cut_off))
         return cls(nodes, links, sites, float(tables.read("traffic_network").unit_hours[0]), scenarios)
 
     @property

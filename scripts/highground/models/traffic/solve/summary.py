@@ -19,7 +19,11 @@ def summary_lines(inputs: Inputs, runs: list[Run], frames: Frames) -> list[str]:
     if base.proof.status == "infeasible":
         lead = "No plan fits" + f" {_every(inputs)}" * (len(inputs.scenarios) > 1)
         alone = [_alone(inputs, run) for run in runs[:-1]] if len(inputs.scenarios) > 1 else []
-        return [f"{lead}: {base.proof.reason}.", *(["Each scenario on its own:", *alone] if alone else [])]
+        return [
+            f"{lead}: {base.proof.reason}.",
+            *_cut_off(inputs),
+            *(["Each scenario on its own:", *alone] if alone else []),
+        ]
     totals = rows("traffic_runs")
     if base.choice.sites:
         lines = _decision(inputs, runs, totals, rows("traffic_shelters"))
@@ -49,12 +53,14 @@ def _decision(inputs: Inputs, runs: list[Run], totals: pd.DataFrame, shelters: p
     driving = f"{hours:,.{0 if hours >= 10 else 1}f} vehicle-hours of driving"
     driving += ", background traffic included" * bool(len(inputs.scenarios[0].background.vehicles))
     serves = f"in {_every(inputs)}, with a mean of" if several else "with"
-    lines = [f"Open {len(opened)} of {len(inputs.sites)} shelters. Every vehicle has a place {serves} {driving}:"]
+    who = "Every vehicle" + " that is not cut off" * bool(totals.vehicles_cut_off.any())
+    lines = [f"Open {len(opened)} of {len(inputs.sites)} shelters. {who} has a place {serves} {driving}:"]
     for _, site in opened.head(_LISTED).iterrows():
         load = f"{'up to ' * several}{site.vehicles:,.0f} of {site.capacity:,.0f} vehicles"
         lines.append(f"  {site['name']} (id {site.shelter_id}): {load}")
     if len(opened) > _LISTED:
         lines.append(f"  and {len(opened) - _LISTED:,} more, in tables/traffic_shelters.csv")
+    lines += _cut_off(inputs)
     ends = [
         f"{row.vehicles:,.0f} vehicles" + (f", all in after about {row.final_evacuation_min:,.0f} min" if known else "")
         for (_, row), known in zip(totals.iterrows(), totals.final_evacuation_min.notna(), strict=True)
@@ -68,6 +74,16 @@ def _decision(inputs: Inputs, runs: list[Run], totals: pd.DataFrame, shelters: p
             f"  {run.name}: {end}" + f"; a plan of its own would save {saving:.1%} of the driving" * (saving >= 5e-4)
         )
     return lines
+
+
+def _cut_off(inputs: Inputs) -> list[str]:
+    several = len(inputs.scenarios) > 1
+    parts = [
+        f"{each.cut_off:,.0f} of {each.cut_off + each.vehicles.sum():,.0f} vehicles" + f" ({each.name})" * several
+        for each in inputs.scenarios
+        if each.cut_off
+    ]
+    return [f"The flood cuts off from every shelter {', '.join(parts)}."] if parts else []
 
 
 def _every(inputs: Inputs) -> str:
