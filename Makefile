@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 CORES ?= all
 BIN := $(VENV)/bin
+# Python compiles the few modules that are used, which saves disk. An older wheel beats a newer source that needs GDAL.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --prefer-binary --editable
 export PYTHONPATH := $(CURDIR)/scripts
 
 .PHONY: run test test-cluster test-install lint bench docs clean
@@ -16,7 +18,8 @@ test: $(VENV)/.test
 test-cluster: $(VENV)/.test
 	tests/cluster/with_slurm.sh $(BIN)/python -m pytest -q -s tests/cluster/on_slurm.py
 
-# FROM=git installs the last commit from a git URL, in place of a wheel.
+# In place of a wheel: FROM=git for the last commit, FROM=lowest for the oldest libraries that pyproject.toml allows,
+# or FROM=conda for environment.yml, with CONDA=micromamba if that is what you have.
 test-install: | $(BIN)/python
 	tests/install/install_and_run.sh $(abspath $(BIN))/python $(or $(FROM),wheel)
 
@@ -42,14 +45,14 @@ $(BIN)/python:
 
 $(VENV)/.run: pyproject.toml | $(BIN)/python
 	@echo "Installing Highground into $(VENV). The first time takes a few minutes."
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) .
 	@touch $@
 
 $(VENV)/.test: pyproject.toml | $(BIN)/python
 	@echo "Installing Highground and its test tools into $(VENV)."
-	$(BIN)/python -m pip install --quiet --editable '.[test]'
+	$(INSTALL) '.[test]'
 	@touch $@ $(VENV)/.run
 
 $(VENV)/.bench: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[test,bench]'
+	$(INSTALL) '.[test,bench]'
 	@touch $@ $(VENV)/.test $(VENV)/.run
