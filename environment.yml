@@ -5,4 +5,4 @@ dependencies:
   - python=3.11
   - pip
   # The libraries come from pyproject.toml. Their wheels carry GDAL, PROJ and HiGHS, so no module need be loaded.
-  - pip: ["."]
+  - pip: ["--prefer-binary", "."]

@@ -12,6 +12,7 @@ from urllib.parse import parse_qs, unquote, urlsplit
 import numpy as np
 import osmium
 import shapely
+import shapely.affinity
 from affine import Affine
 from rasterio.io import MemoryFile
 
@@ -198,6 +199,31 @@ def stock(mock, folder, date="260101"):
     files["/worldcover/v200/2021/map/ESA_WorldCover_10m_2021_v200_N18W075_Map.tif"] = cover
     months = np.arange(1, 13)[:, None, None] * np.full((12, 20, 20), 10)
     files["/worldclim/tiles/iso/HTI_wc2.1_30s_prec.tif"] = geotiff(months, -74, 19, 0.1)
+
+
+def island(mock, folder, date):
+    """Lays out Dominica, which has no extract of its own, as a copy of the district moved east and south."""
+    east, north = 11.65, -3
+    outline(mock, "DMA", shapely.affinity.translate(DISTRICT, east, north))
+    for year in range(2015, 2031):
+        folders = f"Global_2015_2030/R2025A/{year}/DMA/v1/100m/constrained"
+        people = geotiff(np.full((40, 60), 10), -73.03 + east, 18.43 + north, 0.001, -99999)
+        mock.files[f"/worldpop/{folders}/dma_pop_{year}_CN_100m_R2025A_v1.tif"] = people
+    depth = np.tile(np.where(np.arange(60) < 20, 1.25, -9999), (40, 1))
+    jrc_tile(mock, depth, tile="ID72_N20_W70", west=-73.03 + east, north=18.43 + north)
+    moved = [
+        each | {"lon": each["lon"] + east, "lat": each["lat"] + north} if "lon" in each else each for each in ELEMENTS
+    ]
+    pbf = mock.files[route := f"/geofabrik/central-america-{date}.osm.pbf"] = write_osm(folder / "mock.osm.pbf", moved)
+    mock.files[f"{route}.md5"] = hashlib.md5(pbf).hexdigest().encode()
+
+
+def lake(mock):
+    """The district's flood at 1.25 m, with a lake 6 m deep, and an artefact of 301.6 m in a flagged square."""
+    depth, (water, spurious) = np.full((40, 60), -9999.0), np.zeros((2, 40, 60), bool)
+    water[10:15, 30:40], spurious[24:29, 40:45] = True, True
+    depth[:, :20], depth[water], depth[spurious], depth[26, 42] = 1.25, 6, 12, 301.6
+    jrc_tile(mock, depth, water, spurious)
 
 
 def _overpass(request):

@@ -4,6 +4,7 @@ import shutil
 from datetime import date, timedelta
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
@@ -12,13 +13,26 @@ from highground.assets import ROOT
 from highground.cli.main import main
 from highground.models.listed import load_study
 from highground.study.downloads import requests_in
-from mock_sources import DISTRICT, REGISTRATIONS, WEB_PAGE, MockSources, geojson, openfema_pages, stock
+from mock_sources import (
+    DISTRICT,
+    REGISTRATIONS,
+    WEB_PAGE,
+    MockSources,
+    geojson,
+    island,
+    jrc_tile,
+    lake,
+    openfema_pages,
+    stock,
+)
 from support import highground, ready_made, result, save_study, write_vector
+
+THIS_JANUARY = f"{date.today() - timedelta(days=7):%y}0101"
 
 
 @pytest.fixture
 def mock(tmp_path, monkeypatch):
-    stock(mock := MockSources(), tmp_path, f"{date.today() - timedelta(days=7):%y}0101")
+    stock(mock := MockSources(), tmp_path, THIS_JANUARY)
     monkeypatch.setenv("HIGHGROUND_MIRROR", mock.url)
     monkeypatch.chdir(tmp_path)
     yield mock
@@ -42,6 +56,35 @@ def test_a_new_study_runs_to_a_plan_and_then_again_with_the_servers_stopped(tmp_
     assert "Getting jrc_RP100.tif" in printed and "Choosing shelter sites" in printed
     assert result(tmp_path / "results" / "nippes", "solves").objective.tolist() == online.objective.tolist()
     assert result(tmp_path / "results" / "nippes", "downloads").equals(downloads)
+
+
+def test_an_island_with_no_extract_gets_the_smallest_that_covers_it(tmp_path, mock, capsys):
+    island(mock, tmp_path, THIS_JANUARY)
+    assert main(["new", "DMA"]) == main(["check", "dominica.yaml", "--download"]) == 0
+    assert "2 sites in the region" in capsys.readouterr().out
+    assert [each.route for each in mock.asked(".pbf")] == [f"/geofabrik/central-america-{THIS_JANUARY}.osm.pbf"]
+
+
+@pytest.mark.parametrize("river", [False, True])
+def test_a_tile_that_is_empty_or_holds_only_a_river_is_not_called_safe(mock, capsys, river):
+    channel = np.tile(np.arange(60) == 30, (40, 1)) & river
+    jrc_tile(mock, np.where(channel, 4, -9999), water=channel)
+    assert main(["new", "HTI", "Nippes"]) == main(["check", "nippes.yaml", "--download"]) == 0
+    printed = capsys.readouterr().out
+    assert "shows no flooding here" in printed.splitlines()[-1] and "No problem found" not in printed
+
+
+def test_a_lake_and_a_spurious_depth_are_no_flood_unless_the_study_turns_a_mask_off(tmp_path, mock, capsys):
+    lake(mock)
+    main(["new", "HTI", "Nippes"])
+    study, printed = (tmp_path / "nippes.yaml").read_text(encoding="utf-8"), []
+    for option, status in (("", 0), (", permanent_water: null", 0), (", not_modelled: null", 1)):
+        (tmp_path / "nippes.yaml").write_text(study.replace("RP100, unit: m", f"RP100, unit: m{option}"), "utf-8")
+        assert main(["check", "nippes.yaml", "--download"]) == status
+        printed.append(capsys.readouterr().out)
+    # The flood is a quarter of the district's 9.35 km2, and the flagged square 25 of its 800 pixels.
+    assert "2.34 km2 flooded, 1.25 m deep" in printed[0] and "covers 96.9% of the region" in printed[0]
+    assert "2.92 km2 flooded" in printed[1] and "depths reach 301.6 m" in printed[2]
 
 
 def test_areas_are_found_by_name_on_any_level(tmp_path, mock, capsys):
@@ -79,7 +122,7 @@ def test_a_boundary_file_needs_no_network_and_its_names_stay_text(tmp_path, mock
 def test_the_bundled_nippes_study_and_every_commented_line_pass_the_check(tmp_path, mock, capsys):
     stock(mock, tmp_path, "260101")
     assert main(["check", str(ROOT / "config" / "nippes.yaml")]) == 0
-    assert "10 of the layers could not be read yet" in capsys.readouterr().out and not mock.log
+    assert "12 of the layers could not be read yet" in capsys.readouterr().out and not mock.log
     assert main(["check", str(ROOT / "config" / "nippes.yaml"), "--download"]) == 0
     printed = capsys.readouterr().out
     assert "8,000 people in the region" in printed and printed.endswith("above may change the decision.\n")
@@ -90,7 +133,7 @@ def test_the_bundled_nippes_study_and_every_commented_line_pass_the_check(tmp_pa
         assert f"# {key}:" in text
         text = text.replace(f"# {key}:", f"{key}:")
     (tmp_path / "nippes.yaml").write_text(text, encoding="utf-8")
-    assert len(requests_in(load_study(tmp_path / "nippes.yaml"))) == 9
+    assert len(requests_in(load_study(tmp_path / "nippes.yaml"))) == 13
 
 
 def test_the_bundled_louisiana_study_reads_what_it_downloads(tmp_path, mock, capsys):
@@ -134,14 +177,18 @@ def test_sources_are_asked_for_headers_only(tmp_path, mock, capsys):
     # With the catalogues in the cache, the files behind them are asked for, although they are in the cache too.
     main(["check", "study.yaml", "--download"])
     mock.log.clear()
-    del mock.files["/jrc/RP100/ID71_N20_W80_RP100_depth.tif"]
+    del mock.files["/jrc/Spurious_Depths/ID71_N20_W80_spurious_depth_areas.tif"]
     mock.files["/worldclim/tiles/iso/HTI_wc2.1_30s_prec.tif"] = lambda _: (302, {"Location": "/home"}, b"")
     mock.files["/home"] = lambda _: (200, {"Content-Type": "text/html"}, WEB_PAGE)
     mock.files["/overpass/status"] = lambda _: (503, {}, b"")
     assert main(["check", "study.yaml", "--sources"]) == 1
     printed = capsys.readouterr().out
-    assert sorted(re.findall(r"FAILS (\S+)", printed)) == ["jrc:RP100", "overpass:amenity", "worldclim:HTI"]
-    assert "RP100_depth.tif: the server answered 404" in printed and "260101.osm.pbf: answers (0." in printed
+    assert sorted(re.findall(r"FAILS (\S+)", printed)) == [
+        "jrc:RP100/spurious_depths",
+        "overpass:amenity",
+        "worldclim:HTI",
+    ]
+    assert "areas.tif: the server answered 404" in printed and "260101.osm.pbf: answers (0." in printed
     assert not mock.asked()
 
     mock.stop()

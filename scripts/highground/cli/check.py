@@ -8,6 +8,8 @@ from pathlib import Path
 from highground.assets import EXAMPLE_STUDY
 from highground.errors import Caution
 
+_DRY = "This map shows no flooding here"
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", metavar="STUDY.yaml", type=Path, nargs="?", default=EXAMPLE_STUDY)
@@ -46,6 +48,7 @@ def execute(arguments: argparse.Namespace) -> int:
             lines.append("not read, because of a problem below")
         print(f"{key}: {_short(layer.path)}", *(f"    {line}" for line in lines), sep="\n")
     cautions = [notice for notice in found.notices if isinstance(notice, Caution)]
+    cautions.sort(key=lambda caution: not caution.startswith(_DRY))
     notices = [notice for notice in found.notices if notice not in cautions]
     for title, items in (("Notices", notices), ("Cautions", cautions), (_counted(problems, "problem"), problems)):
         if items:
@@ -57,7 +60,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 def _verdict(cautions: list[Caution], waiting: int) -> str:
     reservations = [f"{waiting} of the layers could not be read yet"] if waiting else []
-    if any(caution.startswith("This map shows no flooding here") for caution in cautions):
+    if any(caution.startswith(_DRY) for caution in cautions):
         reservations.append("the flood map shows no flooding here, which does not mean that the place is safe")
     elif cautions:
         reservations.append(f"the {_counted(cautions, 'caution').removeprefix('1 ')} above may change the decision")
