@@ -80,12 +80,13 @@ def pbf(folder):
         write_towns(path := folder / f"{towns}.osm.pbf", towns)
         seconds, megabytes, found = in_a_process(f"""
 import shapely
+from highground.geometry.transforms import reproject
 from highground.sources.vectors.roads import read_segments
 from highground.sources.vectors.read import read_vector
 from highground.study.base import Layer
 town, layer = shapely.box(0, 10, 0.1, 10.1), Layer(path={str(path)!r})
 schools = read_vector(layer.model_copy(update={{"where": {{"amenity": ["school"]}}}}), 4326, town)
-print(len(read_segments(layer, 4326, town)), "segments,", len(schools), "schools")""")
+print(len(read_segments(layer, 32631, reproject(town, 4326, 32631))), "segments,", len(schools), "schools")""")
         report(f"One town from a PBF of {towns * 40_000:,} nodes", f"{seconds:.1f} s, {megabytes:.0f} MB; {found}")
         peaks.append(megabytes)
     report(

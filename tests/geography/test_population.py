@@ -137,7 +137,7 @@ def test_an_area_in_several_rows_counts_once(tmp_path):
     assert gridded(tmp_path, **layer, id_column="code")[0][0] == pytest.approx([1000, 300, 0, 0])
     scaled = gridded(tmp_path, path="population.tif", totals=layer | {"id_column": "code"})[0]
     assert scaled[0, 0] == pytest.approx(1000)
-    write_vector(tmp_path / "p.gpkg", ISLANDS, code=["01", "02", "02"], n=["", "", "600"])
+    write_vector(tmp_path / "p.gpkg", ISLANDS, code=["01", "02", "02"], n=["X", "", "600"])
     people, notices = gridded(tmp_path, **layer, id_column="code")
     assert people[0] == pytest.approx([0, 300, 0, 0]) and "1 population features have no value" in notices
     write_vector(tmp_path / "p.gpkg", ISLANDS, code=["01", "02", "02"], n=[5, 600, 700])

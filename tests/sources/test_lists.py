@@ -164,6 +164,11 @@ def test_where_ignores_case_and_spaces_and_names_the_rest(tmp_path):
     )
 
 
+def test_a_near_miss_of_where_is_a_caution(tmp_path):
+    path = table(tmp_path, [[*HEADER, "status"], [*ROWS[0], "open"], [*ROWS[1], "Open."]])
+    assert isinstance(listed(path, where={"status": "open"})[1][-1], Caution)
+
+
 def test_rows_that_cannot_be_placed_are_named(tmp_path):
     good = [["A", 136.1, 35.9]] * 5
     bad = [["Half", "", 35.9], ["Words", "unknown", "?"], ["Zero", 0, 0], ["Turned", 35.9, 136.1]]

@@ -81,6 +81,7 @@ def test_where_lines_join_for_walkers_and_cars(tmp_path, other, columns, pieces,
 def test_an_export_with_ids_and_a_motorway_join_only_at_shared_vertices(tmp_path):
     assert driven_pieces(drawn(tmp_path, [MAIN, ACROSS], osm_id=["1", "2"])) == 2
     assert driven_pieces(drawn(tmp_path, [MAIN, ACROSS], 100, osm_id=["1", "2"])) == 1
+    assert driven_pieces(drawn(tmp_path, [MAIN, ACROSS], osm_id=["1", None])) == 1
     assert driven_pieces(drawn(tmp_path, [MAIN, ACROSS], TYPE=["motorway", "primary"])) == 2
 
 
@@ -189,7 +190,7 @@ def test_an_osm_file_joins_at_its_nodes_and_parts_at_barriers(tmp_path, name):
     write_osm(tmp_path / name, [*nodes, *ways, {"type": "way", "id": 3, "nodes": [5, 8], "tags": {"route": "ferry"}}])
     nodes, arcs, notices = graph(tmp_path / name)
     assert piece_lengths_km(nodes, arcs) == pytest.approx([0.3, 0.1, 0.1], abs=1e-4) and not arcs.bridge.any()
-    assert "1 ferry routes" in notices[0] and "1 barriers" in notices[1]
+    assert "1 ferry routes" in notices[0] and "1 barriers" in notices[1] and "in 3 separate pieces" in notices[-1]
     assert driven_pieces(tmp_path / name) == 4
 
 

@@ -2,21 +2,17 @@
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from highground.errors import Caution
 from highground.geography.outline import Outline, read_outline
 from highground.geography.sites import read_candidates, read_existing
 from highground.geometry.junctions import points_of
-from highground.geometry.segments import cut_beside, ends_of, nearest_on
+from highground.geometry.segments import cut_beside, ends_of, nearest_on, pieces_of
 from highground.sources.vectors.roads import read_segments
 from highground.workflow.job import Frames, Job, present
 
 _SEGMENT_COLUMNS = {"x0": float, "y0": float, "x1": float, "y1": float, "bridge": bool, "name": "str"}
-# With less of the roads in one piece, many walks that people really take are missing.
-_MOSTLY_JOINED = 0.8
 
 
 def build_network(job: Job) -> Frames:
@@ -46,9 +42,6 @@ def join_network(job: Job, outline: Outline, kinds: list[pd.DataFrame], segments
     if remote.any():
         job.notice(f"{remote.sum():,} candidate sites are over {limit_m:g} m from a road, and are left out.")
     nodes, arcs = road_graph(segments)
-    if len(km := piece_lengths_km(nodes, arcs)) > 1:
-        text = f"The roads are in {len(km):,} separate pieces. The largest has {km[0] / km.sum():.1%} of their length."
-        job.notice(text if km[0] >= _MOSTLY_JOINED * km.sum() else Caution(f"{text} Check the layer for gaps."))
     return {
         "network": pd.DataFrame({"crs": [outline.crs.to_string()], "nodes": len(nodes), "arcs": len(arcs)}),
         "road_nodes": nodes,
@@ -81,9 +74,7 @@ def road_graph(segments: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def road_pieces(nodes: pd.DataFrame, arcs: pd.DataFrame) -> np.ndarray:
     """Each node's connected piece of road, numbered from the longest."""
-    joins = coo_array((np.ones(len(arcs)), (arcs.from_node, arcs.to_node)), shape=(len(nodes), len(nodes)))
-    count, piece = connected_components(joins, directed=False)
-    return np.argsort(np.argsort(-np.bincount(piece[arcs.from_node], arcs.length_m, count), kind="stable"))[piece]
+    return pieces_of(arcs.from_node.to_numpy(), arcs.to_node.to_numpy(), arcs.length_m.to_numpy())[nodes.node]
 
 
 def piece_lengths_km(nodes: pd.DataFrame, arcs: pd.DataFrame) -> np.ndarray:

@@ -125,9 +125,10 @@ def _check_pixels(raster: Raster, layer: PopulationLayer, block: Block, people: 
     under = np.unique(shapely.STRtree(block.shapes).query(pixels, predicate="intersects")[0])
 
     def where(at: int) -> str:
-        return f"near {lon_lat_text(*raster.transform @ (x[under[at]] + 0.5, y[under[at]] + 0.5), raster.crs)}"
+        east, north = raster.transform @ (x[under[at]] + 0.5, y[under[at]] + 0.5)
+        return f"near {lon_lat_text(east, north, raster.crs)}"
 
-    check_counts(layer.path, *(each[odd][under] for each in (block.values, people, area_km2)), where=where)
+    check_counts(layer.path, block.values[odd][under], people[odd][under], area_km2[odd][under], where)
 
 
 def people_in(layer: PopulationLayer, shapes: np.ndarray, crs: Any, strict: bool = True) -> np.ndarray:

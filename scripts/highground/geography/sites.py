@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from highground.errors import InputError
+from highground.errors import Caution, InputError
 from highground.geography.outline import Outline
 from highground.geometry.transforms import WGS84, transform_xy
 from highground.sources.crs import no_overlap
@@ -78,8 +78,13 @@ def _inside(job: Job, layer: SiteLayer, outline: Outline, what: str) -> gpd.GeoD
     if len(outside := rows[placed & ~inside]):
         which = f": {named_rows(outside, names)}" if len(outside) <= MOST_NAMED else ""
         job.notice(f"{len(outside):,} of {placed.sum():,} {what} are not inside the boundary, and are left out{which}.")
-    rows = rows[inside]
-    return _each_once(job, layer, rows, names[inside], what) if are_osm_places(rows) else rows
+    rows, names = rows[inside], names[inside]
+    if are_osm_places(rows):
+        return _each_once(job, layer, rows, names, what)
+    if (again := names.notna() & pd.concat([names.str.casefold(), rows.geometry.to_wkb()], axis=1).duplicated()).any():
+        text = f"{again.sum():,} {what} have the name and position of an earlier row, and count as well"
+        job.notice(Caution(f"{text}: {named_rows(rows[again], names)}."))
+    return rows
 
 
 def _each_once(job: Job, layer: SiteLayer, rows: gpd.GeoDataFrame, names: pd.Series, what: str) -> gpd.GeoDataFrame:

@@ -53,23 +53,26 @@ def without_repeats(vertices: pd.DataFrame) -> pd.DataFrame:
     return vertices[vertices[["road", "node"]].diff().ne(0).any(axis="columns")].reset_index(drop=True)
 
 
-def join_lines(vertices: pd.DataFrame, level: np.ndarray, apart: np.ndarray) -> pd.DataFrame:
+def join_lines(vertices: pd.DataFrame, level: np.ndarray, apart: np.ndarray, known: np.ndarray) -> pd.DataFrame:
     """The lines with a node in common wherever they join.
 
-    `level` and `apart` have a value for each line. Two lines join where they cross if both are on level 0 and neither
-    is `apart`. A line on another level is joined only at its ends, or where a single line ends on one of its vertices.
+    The arrays have a value for each line. Two lines join where they cross if both are on level 0 and not `apart`.
+    A line on another level is joined only at its ends, or where a single line ends on one of its vertices. Between
+    lines whose junctions are `known`, nothing changes.
     """
-    vertices = _part_levels(without_repeats(vertices), level)
+    if known.all():
+        return vertices
+    vertices = _part_levels(without_repeats(vertices), level * ~known)
     node, points, start = vertices.node.to_numpy(), points_of(vertices), segment_starts(vertices)
     tree = shapely.STRtree(as_lines(points[start], points[start + 1]))
-    crossing, crossing_share = _crossings(vertices, start, tree, (level == 0) & ~apart)
+    crossing, crossing_share = _crossings(vertices, start, tree, (level == 0) & ~apart, known)
     loose, target, share = _gaps(vertices, start, tree, level)
     # A line that runs on just past a crossing is joined already.
     road, lines = vertices.road.to_numpy(), len(level)
     crossed = np.concatenate(
         [(pair[0] + end) * lines + road[pair[1]] for pair in (crossing, crossing[::-1]) for end in (0, 1)]
     )
-    needed = ~np.isin(loose * lines + road[target], crossed)
+    needed = ~np.isin(loose * lines + road[target], crossed) & ~(known[road[loose]] & known[road[target]])
     loose, target, share = loose[needed], target[needed], share[needed]
 
     # Each join is a new point on the segment, made one with the other line's point and with any vertex just there.
@@ -108,12 +111,12 @@ def _part_levels(vertices: pd.DataFrame, level: np.ndarray) -> pd.DataFrame:
 
 
 def _crossings(
-    vertices: pd.DataFrame, start: np.ndarray, tree: shapely.STRtree, joins: np.ndarray
+    vertices: pd.DataFrame, start: np.ndarray, tree: shapely.STRtree, joins: np.ndarray, known: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Two rows of segments that cross between their ends, and how far along each."""
     node, points, road = vertices.node.to_numpy(), points_of(vertices), vertices.road.to_numpy()
     a, b = start[tree.query(tree.geometries)]
-    kept = (a < b) & joins[road[a]] & joins[road[b]]
+    kept = (a < b) & joins[road[a]] & joins[road[b]] & ~(known[road[a]] & known[road[b]])
     for here, there in ((a, b), (a + 1, b), (a, b + 1), (a + 1, b + 1)):
         kept &= node[here] != node[there]
     a, b = a[kept], b[kept]

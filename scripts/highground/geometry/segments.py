@@ -6,6 +6,8 @@ Segments are a frame of node0, x0, y0, node1, x1 and y1, in metres. Other column
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from highground.geometry.junctions import as_lines, nearest_share, points_of, segment_starts
 
@@ -39,6 +41,13 @@ def distinct(segments: pd.DataFrame) -> pd.DataFrame:
     """The first segment between each two nodes."""
     pairs = pd.DataFrame(np.sort(segments[["node0", "node1"]].to_numpy(), axis=1))
     return segments[(~pairs.duplicated() & (pairs[0] != pairs[1])).to_numpy()]
+
+
+def pieces_of(tail: np.ndarray, head: np.ndarray, length: np.ndarray) -> np.ndarray:
+    """Each node's connected piece, numbered from the longest. Nodes are numbered from 0."""
+    size = max(tail.max(initial=-1), head.max(initial=-1)) + 1
+    count, piece = connected_components(coo_array((np.ones(len(tail)), (tail, head)), (size, size)), directed=False)
+    return np.argsort(np.argsort(-np.bincount(piece[tail], length, count), kind="stable"))[piece]
 
 
 def straighten(segments: pd.DataFrame) -> pd.DataFrame:

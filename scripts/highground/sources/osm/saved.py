@@ -119,7 +119,9 @@ def _written(elements: Iterator[Element]) -> bytes:
     root = ElementTree.Element("osm", version="0.6")
     for kind, number in sorted(latest.keys() - gone, key=lambda key: (_KINDS.index(key[0]), key[1])):
         element = latest[kind, number]
-        place = {axis: f"{float(element[axis]):.7f}" for axis in ("lon", "lat") if kind == "node" and axis in element}
+        place = {
+            str(axis): f"{float(element[axis]):.7f}" for axis in ("lon", "lat") if kind == "node" and axis in element
+        }
         child = ElementTree.SubElement(root, kind, place, id=str(number))
         for node in ways[number] if kind == "way" else ():
             ElementTree.SubElement(child, "nd", ref=str(node))

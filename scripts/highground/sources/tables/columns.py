@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from highground.errors import InputError, listing, suggestion
+from highground.errors import Caution, InputError, listing, suggestion
 from highground.sources.tables.coordinates import angles
 from highground.sources.tables.numbers import NumberError, Style, are_numbers, parse_numbers
 from highground.workflow.notices import notify
@@ -195,8 +195,13 @@ def apply_where(path: str, frame: pd.DataFrame, where: Mapping[str, Sequence[str
             remedy += f" {near}" if (near := suggestion(wanted[0] if wanted else "", held)).endswith("?") else ""
             raise InputError(path, f"column {name}", f"`where` asks for {listing(wanted)} and matches no row", remedy)
         if not keep.all():
-            others = listing(sorted(values[~keep].fillna("(empty)").unique()))
-            notify(f"`where` leaves out the rows of {Path(path).name} whose {values.name} is {others}.")
+            others = sorted(values[~keep].fillna("(empty)").unique())
+            notify(f"`where` leaves out the rows of {Path(path).name} whose {values.name} is {listing(others)}.")
+            meant = {header_key(each) for each in spellings if not any(map(str.isdigit, each))}
+            if misses := [value for value in others if header_key(value) in meant]:
+                notify(
+                    Caution(f"In {Path(path).name}, `where` leaves out {listing(misses)}. Add it if it is meant too.")
+                )
         frame = frame[keep]
     return frame
 

@@ -69,7 +69,7 @@ def _count(layer: Layer, names: list[str], fields: Mapping[str, Field]) -> int:
 
 def with_axes(layer: Layer, names: list[str], fields: Mapping[str, Field], strict: bool = True) -> list[str]:
     """The names, with the fields' own for the columns that `lon_column` and `lat_column` or their words pick."""
-    axes = {field.axis: name for name, field in fields.items() if field.axis and field.synonyms}
+    axes = {str(field.axis): name for name, field in fields.items() if field.axis and field.synonyms}
     if len(axes) < 2:
         return names
     picked = {}

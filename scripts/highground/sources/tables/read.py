@@ -1,5 +1,6 @@
 """The one reader of users' tables."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -33,6 +34,7 @@ from highground.workflow.notices import notify
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *SPREADSHEETS)
 _TOTAL = r"(?:grand )?(?:totals?|totaux|totaal|sum|summe|jumlah|合計|計)(?: g[eé]n[eé]ral)? ?:?"
+_OTHER_UNIT = re.compile(r"\b(?:ft|feet|km|ha|acres?|thousands?|millions?|000s?)[2²]?\b", re.IGNORECASE)
 _MOST_SUBHEADINGS = 3
 
 
@@ -113,7 +115,8 @@ def _together(layer: Layer, tables: dict[int, tuple[str, pd.DataFrame]], fields:
     first = next(iter(tables.values()))[1]
     if len(tables) == 1:
         return first
-    parts, spelt = [], {}
+    parts = []
+    spelt: dict[str, str] = {}
     for number, (_, table) in tables.items():
         keys = {name: header_key(name) for name in table.columns}
         keys |= {found: name for name, field in fields.items() if (found := find_column(keys, name, field.synonyms))}
@@ -143,7 +146,8 @@ def _table(
     for _ in range(_MOST_SUBHEADINGS):
         if len(frame) and is_subheading(frame.iloc[0], fields):
             cell_texts = listing(as_text(frame.iloc[0]).dropna())
-            notify(f"In {Path(layer.path).name}, {place(frame, frame.index[0])} is part of the header ({cell_texts}).")
+            text = f"In {Path(layer.path).name}, {place(frame, frame.index[0])} is part of the header ({cell_texts})."
+            notify(Caution(f"{text} Its units are not converted.") if _OTHER_UNIT.search(cell_texts) else text)
             frame = frame[1:]
     frame = _with_pair_split(frame, fields)
     return frame[:-1] if _ends_in_totals(layer, frame) else frame

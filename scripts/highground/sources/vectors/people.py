@@ -25,6 +25,8 @@ from highground.workflow.notices import collecting, notify
 
 _FEATURE_SUFFIXES = (*VECTOR_SUFFIXES, *SPREADSHEETS, ".csv", ".tsv", ".csv.gz")
 _COUNT_NAMES = ("pop", "people", "persons", "residents", "inhabitants", "habitants", "poblacion", "count", "人口")
+# How censuses mark a count that is too small to publish.
+_WITHHELD = ("X", "x", "*", "...", "…")
 # A file up to this size is read whole, so that an area's far parts are seen.
 _SMALL_BYTES = 20_000_000
 
@@ -84,8 +86,8 @@ def read_people(layer: PopulationLayer, crs: Any, within: shapely.Geometry, marg
         if not areas.area.all():
             raise InputError(layer.path, "", "a point has no area, so no density", "Give counts, with `unit: people`.")
         people *= areas.area / 1e6
-    figures = (each[inside].to_numpy() for each in (areas.value, people, areas.area / 1e6))
-    check_counts(layer.path, *figures, where=lambda at: place(near, areas.index[inside][at]))
+    stated, counted, km2 = (each[inside].to_numpy() for each in (areas.value, people, areas.area / 1e6))
+    check_counts(layer.path, stated, counted, km2, lambda at: place(near, areas.index[inside][at]))
     shapes = areas.geometry.where(areas.area > 0, areas.centroid)
     if not layer.value_column:
         # One row may hold many points.
@@ -106,7 +108,9 @@ def _with_other_parts(path: str, rows: gpd.GeoDataFrame, near: gpd.GeoDataFrame,
 
 def _values(layer: PopulationLayer, rows: gpd.GeoDataFrame) -> pd.Series:
     if layer.value_column:
-        values = column(layer.path, rows, layer.value_column, Field("number", blank=True))
+        text = column(layer.path, rows, layer.value_column, Field("text", blank=True))
+        values = column(layer.path, rows[~text.isin(_WITHHELD)], layer.value_column, Field("number", blank=True))
+        values = values.reindex(rows.index)
         return values.where(values != layer.nodata)
     if rows.area.any():
         raise InputError(layer.path, "", "polygons need a count each", "For that, name the layer's `value_column`.")

@@ -127,7 +127,8 @@ def _read_layers(layer: Layer, crs: Any, near: shapely.Geometry | None) -> gpd.G
             frames = {name: rows for name, rows in frames.items() if name not in lacking}
     if len(frames) > 1:
         notify(f"These parts of {Path(layer.path).name} are read as one list: {listing(frames, 50)}.")
-    first, spelt = next(iter(frames.values())), {}
+    first = next(iter(frames.values()))
+    spelt: dict[str, str] = {}
     parts = [
         rows.to_crs(first.crs).rename(columns=lambda name: spelt.setdefault(header_key(name), name))
         for rows in frames.values()

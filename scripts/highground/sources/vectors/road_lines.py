@@ -10,6 +10,7 @@ import shapely
 
 from highground.errors import Caution
 from highground.geometry.junctions import join_lines, line_ends, without_repeats
+from highground.geometry.segments import ends_of, pieces_of
 from highground.sources.osm.access import ACCESS_TAGS, Tags, is_ferry
 from highground.sources.osm.exports import osm_ids, says_yes, tag, tag_text
 from highground.sources.osm.ways import tagged_nodes
@@ -17,6 +18,8 @@ from highground.sources.tables.columns import as_text, find_column
 from highground.workflow.notices import notify
 
 ROAD_TAGS = ("highway", "name", "bridge", "tunnel", "ford", "flood_prone", *ACCESS_TAGS)
+# With less of the roads in one piece, many trips that people really make are missing.
+_MOSTLY_JOINED = 0.8
 _CLASS_COLUMNS = ("highway", "fclass", "road_class", "class", "type")
 _COMMON_CLASSES = "residential|unclassified|track|primary|secondary|tertiary|motorway|trunk|footway|living_street"
 
@@ -73,11 +76,21 @@ def joined_roads(
     else:
         vertices["node"] = np.unique((points @ [1, 1j]).round(3), return_inverse=True)[1]
         # In an export with its ids, the shared vertices are OpenStreetMap's own junctions, and there are no others.
-        if osm_ids(lines) is None:
-            kinds = road_classes(lines)
-            apart = np.zeros(len(lines), dtype=bool) if kinds is None else kinds.str.contains("motorway").to_numpy()
-            vertices = join_lines(vertices, _levels(lines), apart)
+        ids, kinds, none = osm_ids(lines), road_classes(lines), np.zeros(len(lines), dtype=bool)
+        apart = none if kinds is None else kinds.str.contains("motorway").to_numpy()
+        vertices = join_lines(vertices, _levels(lines), apart, none if ids is None else ids.notna().to_numpy())
     return without_repeats(vertices), _stays_dry(path, lines, fords)
+
+
+def report_pieces(path: str, users: str, segments: pd.DataFrame) -> None:
+    start, end = ends_of(segments)
+    tail, head = pd.factorize(segments[["node0", "node1"]].to_numpy().ravel())[0].reshape(-1, 2).T
+    length_m = np.abs(end - start)
+    if len(pieces := np.bincount(pieces_of(tail, head, length_m)[tail], length_m)) > 1:
+        share = pieces[0] / pieces.sum()
+        text = f"The roads for {users} in {Path(path).name} are in {len(pieces):,} separate pieces."
+        text += f" The largest has {share:.1%} of their length."
+        notify(text if share >= _MOSTLY_JOINED else Caution(f"{text} Check the layer for gaps."))
 
 
 def _parted(path: str, vertices: pd.DataFrame, barriers: list[int]) -> pd.DataFrame:

@@ -21,6 +21,7 @@ from highground.sources.vectors.road_lines import (
     ROAD_TAGS,
     joined_roads,
     passing,
+    report_pieces,
     road_classes,
     single_lines,
     street_names,
@@ -77,4 +78,5 @@ def read_segments(layer: Layer, crs: Any, within: shapely.Geometry, step_m: floa
     near[~near] = shapely.intersects(within, as_lines(*ends_of(segments[~near])))
     if not near.any():
         raise no_overlap(layer, lines.total_bounds, crs, within, crs)
+    report_pieces(layer.path, "walkers", segments[near])
     return segments[near].reset_index(drop=True)

@@ -54,6 +54,7 @@ def _swapped(layer: Layer, rows: gpd.GeoDataFrame, region: shapely.Geometry) -> 
     if WRITTEN[0] in rows:
         (first, second), crs = rows[list(WRITTEN)].to_numpy(dtype=float).T, layer.crs or WGS84
     else:
-        (first, second), crs = transform_xy(*shapely.bounds(points)[:, :2].T, rows.crs, WGS84), WGS84
+        x, y = shapely.bounds(points)[:, :2].T
+        (first, second), crs = transform_xy(x, y, rows.crs, WGS84), WGS84
     would_fit = shapely.intersects_xy(region, *transform_xy(second, first, crs, rows.crs))
     return would_fit & ~shapely.intersects(region, points)

@@ -12,6 +12,7 @@ import shapely
 from pyproj import CRS
 
 from highground.errors import InputError, listing
+from highground.geometry.segments import segments_of
 from highground.geometry.transforms import WGS84, transform_xy
 from highground.models.traffic.settings import Traffic
 from highground.sources.crs import no_overlap
@@ -24,6 +25,7 @@ from highground.sources.vectors.road_lines import (
     ROAD_TAGS,
     joined_roads,
     passing,
+    report_pieces,
     road_classes,
     single_lines,
     street_names,
@@ -79,6 +81,7 @@ def read_streets(traffic: Traffic, box: Box | None, notice: Notice) -> Streets:
             roads.iloc[vertices.road[first]],
             vertices.drop(columns="part").assign(road=first.cumsum() - 1),
         )
+    report_pieces(path, "cars", segments_of(vertices, roads[[]]))
     return Streets(roads.reset_index(drop=True), in_degrees(vertices, crs), numbered, crs)
 
 
