@@ -113,7 +113,7 @@ def test_traffic_and_housing(tmp_path, check):
         "traffic": {"network": "net.tntp", "origins": "origins.csv", "shelters": "shelters.csv"},
         "housing": housing | {"scenarios": {"Storm": {"disaster": 1, "availability": 1}}},
     }
-    assert_lists(check(study, passes=False), "'wide'", "'many'", "0 is not positive", "sentinel", "'few'")
+    assert_lists(check(study, passes=False), "'wide'", "'many'", "a capacity above 0", "sentinel", "'few'")
 
 
 def test_backup(tmp_path, check):
