@@ -9,9 +9,9 @@ if study.backup:
         "Gathering areas, shelters and scenarios",
         "models/backup/inputs/gather.py:build_inputs",
         settings=[f"backup.{key}" for key in BACKUP_INPUTS]
-        + (["risk.share_in_need", "siting.flood_probabilities"] if from_region else []),
+        + (["risk.share_in_need", "risk.need_among", "siting.flood_probabilities"] if from_region else []),
         options={"floods": list(study.region.floods)} if from_region else {},
-        after=[*FLOOD_STAGES, "areas", "siting_plan"] if from_region else [],
+        after=[*FLOOD_STAGES, "areas", "siting_plan", *(["need"] if study.risk.need_among else [])] if from_region else [],
     )
 
     BACKUP_RULES = ["bus_seats", "bus_cost_per_km", "buses", "shared_fleet", "budget", "own_share"]

@@ -26,7 +26,9 @@ walking:
   wading_limit_m: 0.5        # deeper water is reported, and with `along` it bars the way; null is no limit
 
 risk:
-  share_in_need: 0.147       # of the population, who need a shelter
+  share_in_need: 0.147       # of the people that need_among names, who need a shelter
+  need_among: null           # exposed or everyone, in every model; null is each paper's rule, and exposed for coverage
+  exposed_depth_m: 0.1       # people on ground flooded deeper are exposed
   fence: 1.5                 # interquartile ranges beyond which a risk is winsorised
   existing_weights: [0.33, 0.33, 0.33]  # for finding whom existing shelters already cover
   vulnerability:             # of a building

@@ -32,7 +32,8 @@ def assumptions(shelf: Shelf) -> str:
     if "region" not in shelf.tables:
         return "The proof covers the choice of sites. It takes the tables' people and risks as given."
     share = shelf.settings.get("risk.share_in_need")
-    need = "" if share is None else f", and assumes that {100 * share:g}% of the people in every cell need a shelter"
+    whom = "the exposed people" if shelf.settings.get("risk.need_among") == "exposed" else "the people in every cell"
+    need = "" if share is None else f", and assumes that {100 * share:g}% of {whom} need a shelter"
     return f"The proof covers the choice of sites. It takes the flood and population maps as given{need}."
 
 

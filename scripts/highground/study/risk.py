@@ -30,6 +30,8 @@ class HazardClasses(Section):
 
 class Risk(Section):
     share_in_need: Share
+    need_among: Literal["exposed", "everyone"] | None
+    exposed_depth_m: NonNegative
     fence: Positive
     existing_weights: tuple[Positive, NonNegative, NonNegative]
     vulnerability: Vulnerability

@@ -43,7 +43,10 @@ def build_inputs(job: Job) -> Frames:
 def _places_of_region(job: Job) -> Frames:
     tables, level = job.tables, Backup.of(job.study).from_region.jurisdictions
     cells = tables.read("cells").merge(tables.read("cell_floods", flood=job.options["floods"][0]))
-    cells["people"] = _whole(cells.flooded_people.to_numpy() * job.study.risk.share_in_need)
+    in_need = cells.flooded_people * job.study.risk.share_in_need
+    if job.study.risk.need_among:
+        in_need = cells.cell_id.map(tables.read("cell_need").set_index("cell_id").in_need).fillna(0.0)
+    cells["people"] = _whole(in_need.to_numpy(float))
     sites = tables.read("sites")
     built = tables.read("siting_shelters", run="base") if "siting_shelters" in tables else sites[:0]
     sites = sites[(sites.kind == "existing") | sites.site_id.isin(built.site_id)]

@@ -24,6 +24,8 @@ class _Risks:
 def build_risks(job: Job) -> Frames:
     cells = job.tables.read("cells")[["cell_id", "x", "y", "population"]].query("population > 0")
     cells["demand"], cells["vulnerability"] = cells.population * job.study.risk.share_in_need, vulnerability(job, cells)
+    if job.study.risk.need_among == "exposed":
+        cells["demand"] = cells.cell_id.map(job.tables.read("cell_need").set_index("cell_id").in_need).fillna(0.0)
     sites = job.tables.read("sites")
     sites["cost"] = sites.cost.fillna(job.study.shelters.cost).where(sites.kind == "candidate", 0.0)
     planning = job.tables.query("SELECT flood FROM cell_floods LIMIT 1").flood[0]
