@@ -40,6 +40,7 @@ for model in MODELS:
     include: f"rules/{model}.smk"
 
 
+include: "rules/beside.smk"
 include: "rules/report.smk"
 include: "rules/targets.smk"
 

@@ -8,18 +8,21 @@ region:
   population: {path: population.tif, unit: people}
   wealth: {path: wealth.tif, kind: positive}
   floods:  # the first is planned against
-    design: {path: flood_design.tif, unit: m}
-    extreme: {path: flood_extreme.tif, unit: m}
+    design: {path: flood_design.tif, unit: m, arrival: {path: arrival_design.tif, unit: min}, return_period_years: 50}
+    extreme: {path: flood_extreme.tif, unit: m, arrival: {path: arrival_extreme.tif, unit: min}, return_period_years: 500}
   elevation: {path: elevation.tif}
   precipitation: {path: precipitation.tif}
   land_cover: {path: land_cover.tif, legend: worldcover}
   roads: {path: roads.gpkg}
-  candidates: {path: schools.gpkg, id_column: code, name_column: name}
+  candidates: {path: schools.gpkg, id_column: code, name_column: name, floor_m: 2}
   existing: {path: public_buildings.gpkg, id_column: code, name_column: name, age_column: age}
 shelters:
   area_m2: 450
   cost: 800000
   budget: 5000000
+coverage:
+  leave: 30  # minutes after the river starts to rise
+  fair_by: district
 siting:
   weights: [0.33, 0.33, 0.33]
 behaviour:

@@ -13,6 +13,8 @@ if study.example:
             "wealth.tif",
             "flood_design.tif",
             "flood_extreme.tif",
+            "arrival_design.tif",
+            "arrival_extreme.tif",
             "elevation.tif",
             "precipitation.tif",
             "land_cover.tif",

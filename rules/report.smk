@@ -1,6 +1,6 @@
 """What a reader opens. These stages follow all the others, so this file is included last."""
 
-EARLIER = list(stages.by_name.values())
+EARLIER = list(stages.targets["all"])
 stage(
     "report",
     "Writing the report",

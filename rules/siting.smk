@@ -1,19 +1,20 @@
 """The three risks, which siting and behaviour share, and the siting model."""
 
-if study.tables:
+RISKS = study.siting or study.behaviour or not study.coverage
+if RISKS and study.tables:
     stage(
         "risks",
         "Reading the ready-made tables",
         "geography/ready_made.py:read_ready_made",
         settings=["tables.cells", "tables.sites", "tables.links"],
     )
-elif study.region and study.region.candidates:
+elif RISKS and study.region and study.region.candidates:
     stage(
         "risks",
         "Assessing population, shelter and evacuation risk",
         "models/siting/inputs/risks.py:build_risks",
         settings=["risk", "region.wealth", "region.max_missing_share", "shelters.cost", "solver"],
-        after=["walks"],
+        after=["walks", *(["need"] if study.risk.need_among == "exposed" else [])],
     )
 
 if study.siting:

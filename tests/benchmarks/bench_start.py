@@ -9,7 +9,7 @@ from statistics import median
 
 from measuring import first_release, report, run_command, timed
 
-from highground.assets import EXAMPLE_STUDY, ROOT
+from highground.assets import ROOT
 from support import DATA
 
 
@@ -57,7 +57,7 @@ if __name__ == "__main__":
             subprocess.run([sys.executable, DATA.parent / "cases.py", scratch, "clean"], check=True)
             beside("`plan` on 12 synthetic cells", 3, old, afresh(Path(scratch, "clean", "study.yaml"), "plan"), 3)
             beside("Jakarta's `plan` after a change of budget", 2, old, new_budget(Path(scratch)), 3)
-        beside("The bundled example", 1.5, old, afresh(EXAMPLE_STUDY, "all"), 1)
+        beside("The bundled example of e9e1203", 1.5, old, afresh(old / "config" / "example.yaml", "all"), 1)
         if os.environ.get("TESTS"):
             before, now = suite(old), suite(ROOT)
             report("The tests", f"{now:.0f} s against {before:.0f} s", "2 times", before >= 2 * now)

@@ -75,7 +75,8 @@ def test_everyone_in_need_is_counted_once_by_area(run):
     assert (shown.iloc[:-1].sum() == shown.loc["Total"]).all()
     assert (shown.iloc[:, 1:].sum(axis=1) == shown["In need"]).all()
     stored = run.read("siting_coverage").merge(run.read("cell_areas")).groupby("area").sum(numeric_only=True)
-    stored = stored[["demand", "in_existing", "in_new", "out_of_reach", "without_place"]]
+    stored = stored.eval("no_site = out_of_reach - site_not_built")
+    stored = stored[["demand", "in_existing", "in_new", "no_site", "site_not_built", "without_place"]]
     assert np.abs(shown.loc[stored.index].to_numpy() - stored.to_numpy()).max() < 1
 
 

@@ -20,6 +20,8 @@ from highground.study.base import Layer, layers_in
 from highground.study.downloads import requests_in, with_local_paths
 from highground.study.open_sources import Request, parse_request
 from highground.study.salvage import named_files, salvage
+from highground.study.schema import Study
+from highground.study.subset import setting
 from highground.study.yaml_text import read_yaml
 from highground.workflow.notices import collecting
 
@@ -85,7 +87,7 @@ def _get(found: Findings, request: Request, keys: list[str], scratch: Path, down
 
 def _models(found: Findings) -> None:
     study = found.study
-    if study.tables:
+    if study.tables and _uses_risks(study):
         check_tables(found, study.tables)
     for survey in parts("inputs.survey"):
         survey.check(found)
@@ -95,6 +97,11 @@ def _models(found: Findings) -> None:
         from highground.solving.solver import require_solver
 
         found.attempt("solver", [], partial(require_solver, study.solver.name))
+
+
+def _uses_risks(study: Study) -> bool:
+    """Coverage reads the tables and the rules on sites in its own way."""
+    return "coverage" not in study.sections() or not {"siting", "behaviour"}.isdisjoint(study.sections())
 
 
 def _site_ids(found: Findings) -> None:
@@ -108,7 +115,7 @@ def _site_ids(found: Findings) -> None:
     for key, ids in lists.items():
         found.attempt(key, [], partial(known_sites, ids, sites, key))
     levels = set(found.tables.read("areas").level) if "areas" in found.tables else set()
-    if levels.issuperset(study.shelters.min_per_area):
+    if _uses_risks(study) and levels.issuperset(study.shelters.min_per_area):
         found.attempt("shelters", [], partial(SiteRules.read, found.job(), sites))
-    if len(sites) and sites.cost.min() > study.shelters.budget:
+    if len(sites) and setting(study, "coverage.goal") != "least_cost" and sites.cost.min() > study.shelters.budget:
         found.notices.append(f"shelters.budget is below the cheapest shelter's ${sites.cost.min():,.0f}.")

@@ -1,5 +1,6 @@
 """The solved plans that the map steps through, in one form for every model that chooses sites."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -10,6 +11,15 @@ from highground.drawing.wording import counted
 
 
 @dataclass(frozen=True)
+class Theme:
+    """A way to colour cells: numbers by cell_id, or the names of classes with the colour of each."""
+
+    title: str
+    values: pd.Series
+    colours: Mapping[str, str] | None = None
+
+
+@dataclass(frozen=True)
 class MapPlans:
     """runs: run, series, label and about, the base run first.
     shelters: run, site_id, name and people, which may be unknown.
@@ -17,6 +27,8 @@ class MapPlans:
     routes: cell_id, site_id, deepest_m and route.
     notes: sentences about a site in the base plan, by its id.
     left: the people whom the base plan gives no shelter, by cell_id.
+    themes: its own ways to colour cells, which come first.
+    unsafe: the ids of the sites that it does not use for that reason.
     """
 
     key: str
@@ -27,6 +39,8 @@ class MapPlans:
     routes: pd.DataFrame
     notes: dict[str, list[str]]
     left: pd.Series
+    themes: Sequence[Theme] = ()
+    unsafe: Sequence[str] = ()
 
 
 def site_notes(shelf: Shelf, model: str) -> dict[str, list[str]]:

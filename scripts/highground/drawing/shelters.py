@@ -4,13 +4,15 @@ import pandas as pd
 
 from highground.drawing.blocks import Grid, Heading
 from highground.drawing.shelf import Shelf
+from highground.drawing.sureness import is_moot
 from highground.drawing.wording import counted, dollars, joined, label, number, out_of
 
 
 def building_headline(shelf: Shelf, model: str, shelters: pd.DataFrame) -> str:
     if shelters.empty:
         reason = shelf.rows("solves", model=model, run="base").reason.iloc[0]
-        return "Build no shelter." if pd.isna(reason) else f"Build no shelter: {reason.rstrip('.')}."
+        verdict = "No plan is made" if is_moot(reason) else "Build no shelter"
+        return f"{verdict}." if pd.isna(reason) else f"{verdict}: {reason.rstrip('.')}."
     price = out_of(shelters.cost.sum(), shelf.settings["shelters.budget"])
     return f"Build {counted(len(shelters), 'shelter')} for {price}."
 

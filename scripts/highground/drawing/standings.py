@@ -43,8 +43,9 @@ class Coverage:
             for name, standing in self.standings.items()
         ]
 
-    def by_area(self, shelf: Shelf) -> Topic:
-        areas = shelf.rows("cell_areas").merge(self.cells, on="cell_id")
+    def by_area(self, shelf: Shelf, areas: pd.DataFrame | None = None) -> Topic:
+        """`areas` are rows like those of `cell_areas`."""
+        areas = (shelf.rows("cell_areas") if areas is None else areas).merge(self.cells, on="cell_id")
         levels = sorted(areas.groupby("level"), key=lambda level: level[1].area.nunique())
         grids = [self._grid(str(level), rows, first=index == 0) for index, (level, rows) in enumerate(levels)]
         meanings = " ".join(f"“{each.label}”: {each.about}." for each in self.standings.values() if each.about)

@@ -6,8 +6,15 @@ from highground.drawing.shelf import Shelf
 from highground.drawing.wording import counted
 
 
+def is_moot(reason: object) -> bool:
+    """A solve's reason says that there was nothing to plan for, so its proof means nothing."""
+    return str(reason).startswith(("the flood map shows no flooding", "nobody is in need"))
+
+
 def proof_of(shelf: Shelf, model: str, run: str = "base", with_check: bool = True) -> str:
     solve = shelf.rows("solves", model=model, run=run).iloc[0]
+    if is_moot(solve.reason):
+        return ""
     if solve.status == "infeasible":
         return f"No plan meets the constraints: {solve.reason}"
     checked = " A separate check confirmed that it meets every constraint." if solve.verified and with_check else ""
@@ -21,6 +28,8 @@ def proof_of(shelf: Shelf, model: str, run: str = "base", with_check: bool = Tru
 
 def verdict(shelf: Shelf, model: str, runs: tuple[str, ...]) -> str:
     solves = shelf.rows("solves", model=model)
+    if solves.reason[solves.run.isin(runs)].map(is_moot).any():
+        return ""
     statuses = set(solves.status[solves.run.isin(runs)])
     return "" if "infeasible" in statuses else "Proved best." if statuses == {"optimal"} else "Not proved best."
 

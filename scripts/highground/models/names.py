@@ -2,6 +2,7 @@
 
 # In the order in which they are reported.
 MODELS = (
+    "coverage",
     "siting",
     "behaviour",
     "traffic",

@@ -9,7 +9,7 @@ import shapely
 from pyproj import Transformer
 
 from highground.drawing.depths import depth_text, known_depths
-from highground.drawing.map_plans import MapPlans
+from highground.drawing.map_plans import MapPlans, Theme
 from highground.drawing.shelf import Shelf
 from highground.drawing.wording import dollars, label, number
 from highground.models.listed import parts
@@ -175,7 +175,7 @@ def _model(
     routes = plans.routes
     pairs = zip(cell_ids.get_indexer(routes.cell_id), site_ids.get_indexer(routes.site_id), strict=True)
     lines = sheet.lines(shapely.from_wkt(routes.route.to_numpy(dtype=object)))
-    wades = (routes.deepest_m > (np.inf if limit_m is None else limit_m)).astype(int).tolist()
+    wades = (routes.deepest_m.astype(float) > (np.inf if limit_m is None else limit_m)).astype(int).tolist()
     return {
         "key": plans.key,
         "title": plans.title,
@@ -189,4 +189,14 @@ def _model(
         },
         "notes": {site_ids.get_loc(site_id): notes for site_id, notes in plans.notes.items()},
         "left": _listed(plans.left.reindex(cell_ids), 1),
+        "themes": [_theme(theme, cell_ids) for theme in plans.themes],
+        "unsafe": site_ids.get_indexer(list(plans.unsafe)).tolist(),
     }
+
+
+def _theme(theme: Theme, cell_ids: pd.Index) -> dict[str, Any]:
+    if not theme.colours:
+        return {"title": theme.title, "values": _listed(theme.values.reindex(cell_ids), 1)}
+    shown = {name: colour for name, colour in theme.colours.items() if (theme.values == name).any()}
+    codes = theme.values.map({name: code for code, name in enumerate(shown)}).reindex(cell_ids)
+    return {"title": theme.title, "values": _listed(codes, 0), "classes": list(shown), "colours": list(shown.values())}

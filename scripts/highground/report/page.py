@@ -16,9 +16,10 @@ from highground.models.names import MODELS
 from highground.report import appendix
 from highground.report.chapters import chapters, described
 from highground.report.map_data import map_data
+from highground.report.need import need_note
 from highground.storage.files import write_text
 from highground.workflow.job import Job
-from highground.workflow.summary import SYNTHETIC
+from highground.workflow.summary import SYNTHETIC, alarms
 
 _TEMPLATES = Path(__file__).parent / "templates"
 # It holds Leaflet's own files and licence, and needs no Django.
@@ -43,6 +44,8 @@ def write_report(job: Job) -> None:
     page = environment.get_template("page.html").render(
         name=job.study.name,
         warning=SYNTHETIC if job.study.synthetic else "",
+        alarms=alarms(shelf.rows("cautions").text),
+        need_note=need_note(shelf),
         chapters=written,
         decided=[chapter for chapter in written if chapter.decision],
         map=data and _embedded(data),

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from highground.errors import Problems
+from highground.geometry.longitudes import span
 from highground.geometry.transforms import box_in_degrees
 from highground.storage.store import Store
 from highground.study.base import layers_in
@@ -88,4 +89,7 @@ def extent(bounds: Any, crs: Any) -> str:
 def points_extent(frame: Any) -> str:
     """Of a table with lon and lat."""
     lon, lat = frame.lon.astype(float), frame.lat.astype(float)
-    return extent((lon.min(), lat.min(), lon.max(), lat.max()), 4326) if lon.notna().any() else "given by node"
+    if lon.isna().all():
+        return "given by node"
+    west, east = span(lon.dropna().to_numpy())
+    return extent((west, lat.min(), east, lat.max()), 4326)

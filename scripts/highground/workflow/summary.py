@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 SUMMARY = "summary.txt"
 SYNTHETIC = "SYNTHETIC DATA: the inputs are generated. No place or figure here is real."
+NO_FLOODING = "This map shows no flooding here"
 _SCREEN_LINES, _WIDTH = 24, 110
 _MOST_CAUTIONS = 4
 _PROOF = re.compile(r"[Pp]roved|[Ii]nfeasible")
@@ -30,11 +32,16 @@ class Summary:
             return store.connection.execute(f"FROM {table} {query}").fetchall() if table in store else []
 
         lines = dict(rows("summary", "SELECT model, list(text ORDER BY line) GROUP BY model"))
-        notices, cautions = (
-            [text for (text,) in rows(table, "SELECT DISTINCT text ORDER BY text")] for table in ("notices", "cautions")
+        notices = [text for (text,) in rows("notices", "SELECT DISTINCT text ORDER BY text")]
+        # Those of the first model come first.
+        said = sorted(
+            rows("cautions", "SELECT stage, text"), key=lambda row: (not row[0].startswith(study.models[0]), row[1])
         )
+        cautions = list(dict.fromkeys(text for _, text in said))
         heading = [f"Study: {study.name}", *([SYNTHETIC] if study.synthetic else [])]
-        by_model = {model: lines[model] for model in ("region", *study.models) if model in lines}
+        heading += [line for text in alarms(cautions) for line in _wrapped("", text)]
+        notices, cautions = ([text for text in texts if text not in alarms(cautions)] for texts in (notices, cautions))
+        by_model = {model: lines[model] for model in (*study.models, "region") if model in lines}
         return cls(heading, by_model, notices, cautions)
 
     def whole(self) -> str:
@@ -57,6 +64,11 @@ class Summary:
         rest = f", and {unseen} more notice{'s' * (unseen > 1)}" if unseen else ""
         weighty = f", of which {more} may change the decision" if more else ""
         return "\n".join([*lines, "", f"{SUMMARY} has the details{rest}{weighty}."])
+
+
+def alarms(cautions: Iterable[str]) -> list[str]:
+    """The cautions that go before every result."""
+    return sorted({text for text in cautions if text.startswith(NO_FLOODING)})
 
 
 def _gist(lines: list[str]) -> str:

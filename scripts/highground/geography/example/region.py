@@ -16,6 +16,7 @@ from highground.geometry.transforms import WGS84
 from highground.workflow.job import Job, present
 
 FLOOD_STAGES_M = {"design": 3.0, "extreme": 3.9}
+_WAVE_M_PER_MINUTE, _RISE_MINUTES, _ARRIVAL_PIXELS = 400, 50, 5
 _WORLDPOP_PIXEL = 3 / 3600
 _WORLDPOP_PIXEL_M2 = 92.5 * 82.5
 _VILLAGE_RADIUS_M = 260
@@ -49,6 +50,13 @@ def write_layers(valley: Valley, folder: Path) -> None:
     write_terrain(valley, villages, folder)
     for name, stage_m in FLOOD_STAGES_M.items():
         write_raster(folder / f"flood_{name}.tif", valley, partial(_flood, valley, stage_m), valley.settings.pixel_m)
+        arrival = partial(_arrival, valley, stage_m)
+        write_raster(folder / f"arrival_{name}.tif", valley, arrival, _ARRIVAL_PIXELS * valley.settings.pixel_m)
+
+
+def _arrival(valley: Valley, stage_m: float, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Minutes. The wave runs down the valley, and the river rises steadily behind it."""
+    return (x / _WAVE_M_PER_MINUTE + _RISE_MINUTES * valley.above_river_m(x, y) / stage_m).round(1)
 
 
 def _flood(valley: Valley, stage_m: float, x: np.ndarray, y: np.ndarray) -> np.ndarray:

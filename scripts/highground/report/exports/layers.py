@@ -20,10 +20,10 @@ _JOINED = {"cells", "sites"}
 def plan_layers(tables: Store) -> Iterator[PlanLayer]:
     """Ready-made tables have no places, so their layers are plain tables."""
     crs = tables.read("region").crs[0] if "region" in tables else None
+    yield from _of_models("first_layers", tables, crs)
     if crs or "cell_risks" in tables:
         yield from _sites_and_cells(tables, crs)
-    for module in parts("present.layers"):
-        yield from module.layers(tables, crs)
+    yield from _of_models("layers", tables, crs)
     if crs:
         boundary = shapely.from_wkt(tables.read("region").boundary.to_numpy())
         columns = {"cell_size_m": catalogue()["region"].columns["cell_size_m"]}
@@ -36,6 +36,11 @@ def plan_layers(tables: Store) -> Iterator[PlanLayer]:
             yield from _by_coordinates(tables, table)
     if "summary" in tables:
         yield PlanLayer("summary", "The plan in a few lines.", tables.read("summary"), catalogue()["summary"].columns)
+
+
+def _of_models(function: str, tables: Store, crs: str | None) -> Iterator[PlanLayer]:
+    for module in parts("present.layers"):
+        yield from getattr(module, function)(tables, crs) if hasattr(module, function) else ()
 
 
 def _sites_and_cells(tables: Store, crs: str | None) -> Iterator[PlanLayer]:

@@ -58,7 +58,10 @@ function themes(model) {
     colours: BLUES,
   }));
   const counted = (title, values, colours) => ({ title, key: `${title}, per cell`, values, colours, limits: roundLimits(values) });
-  const all = [...floods, counted("People", cells.people, GREYS)];
+  const own = (model ? model.themes : []).map((theme) =>
+    theme.classes ? { ...theme, key: "Most of a cell's people in need" } : { ...counted(theme.title, theme.values, PURPLES), zeros: true },
+  );
+  const all = [...own, ...floods, counted("People", cells.people, GREYS)];
   if (cells.risk) {
     const limits = [0.2, 0.4, 0.6, 0.8];
     all.push({ title: "Population risk", key: "Risk (0 to 1)", values: cells.risk, limits, colours: PURPLES });
@@ -74,23 +77,23 @@ function cellLayer(theme) {
   const pen = canvas.getContext("2d");
   theme.values.forEach((value, cell) => {
     const unknown = theme.shares && value === null;
-    if (!value && !unknown) return;
+    if (theme.classes || theme.zeros ? value === null : !value && !unknown) return;
     const width = theme.shares && !unknown ? Math.max(1, Math.round(side * Math.sqrt(Math.min(1, theme.shares[cell])))) : side;
     const inset = Math.floor((side - width) / 2);
-    pen.fillStyle = unknown ? NOT_MODELLED : theme.colours[theme.limits.filter((limit) => value >= limit).length];
+    pen.fillStyle = unknown ? NOT_MODELLED : theme.colours[theme.classes ? value : theme.limits.filter((limit) => value >= limit).length];
     pen.fillRect(cells.column[cell] * side + inset, (rows - 1 - cells.row[cell]) * side + inset, width, width);
   });
   return L.svgOverlay(canvas, extent, { pane: "tilePane", className: "cells" });
 }
 
 function themeKey(theme) {
-  const limits = theme.limits.map((limit) => limit.toLocaleString("en-US"));
+  const limits = (theme.limits || []).map((limit) => limit.toLocaleString("en-US"));
   const entry = (colour, text) => {
     const swatch = element("i", "swatch");
     swatch.style.background = colour;
     return element("span", "", swatch, text);
   };
-  const ranges = [`under ${limits[0]}`, ...limits.slice(1).map((limit, index) => `${limits[index]} to ${limit}`), `${limits[3]} and over`];
+  const ranges = theme.classes || [`under ${limits[0]}`, ...limits.slice(1).map((limit, index) => `${limits[index]} to ${limit}`), `${limits[3]} and over`];
   const entries = theme.colours.map((colour, index) => entry(colour, ranges[index]));
   if (theme.shares && theme.values.includes(null)) entries.push(entry(NOT_MODELLED, "not modelled"));
   return [element("b", "", theme.key), ...entries, element("span", "", theme.note || "")];

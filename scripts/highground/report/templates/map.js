@@ -33,6 +33,7 @@ const crowded = data.sites.length > 400;
 const dots = { existing: [], candidate: [], far: [] };
 const DOT_STYLES = {
   existing: { color: "#fff", weight: 0.6, fillColor: "#00795a", fillOpacity: 1 },
+  unsafe: { color: "#fff", weight: 0.6, fillColor: "#111", fillOpacity: 1 },
   candidate: { color: "#333", weight: 1, fillColor: "#fff", fillOpacity: 1 },
   far: { color: "#999", weight: 1, fillColor: "#fff", fillOpacity: 1 },
 };
@@ -61,7 +62,7 @@ const newShelters = L.layerGroup();
 const selection = L.layerGroup().addTo(map);
 if (state.model) {
   addSwitch("New shelters", "new", newShelters);
-  addSwitch("Walks to them", "walk", walks);
+  addSwitch("Walks", "walk", walks);
 }
 if (dots.existing.length) addSwitch("Existing shelters", "existing", dotLayer(dots.existing));
 if (dots.candidate.length + dots.far.length) {
@@ -107,6 +108,12 @@ function showRun(index) {
     marker.on("click", () => selectSite(site)).on("keypress", (event) => event.originalEvent.key === "Enter" && selectSite(site));
     newShelters.addLayer(marker);
   });
+  // With nothing to build, the walks to today's shelters are the plan.
+  if (!opened().length && state.run === state.model.series[0].runs[0]) {
+    for (const [site, shelter] of Object.entries(state.run.shelters)) {
+      for (const [cell] of shelter.flows) walks.addLayer(walkLine(cell, site, 1));
+    }
+  }
   placeNames();
   selectSite(state.site);
 }
@@ -118,6 +125,8 @@ function opened() {
     .filter(([site]) => data.sites[site].kind === "candidate")
     .sort((one, other) => one[1].order - other[1].order);
 }
+
+const listsExisting = () => Object.keys(state.run.shelters).some((site) => data.sites[site].kind === "existing");
 
 // A marker that would hide another steps aside. Each name goes to the first free side, or waits for a closer zoom.
 function placeNames() {
@@ -196,7 +205,7 @@ function selectSite(index, zoom = false) {
     for (const [cell] of shelter.flows) selection.addLayer(walkLine(cell, index, 3.5));
     if (shelter.flows.length) content.push(flowTable(index, shelter.flows));
   } else if (state.run && site.kind === "existing") {
-    content.push(element("p", "load", isBase || state.model.key !== "siting" ? "The plan sends nobody here." : "Its load is kept for the plan only, and not for this variant."));
+    content.push(element("p", "load", isBase || listsExisting() ? "The plan sends nobody here." : "Its load is kept for the plan only, and not for this variant."));
   } else if (state.run) {
     content.push(element("p", "load", element("b", "", isBase ? "Not chosen." : "Not chosen in this variant.")));
   }
@@ -219,7 +228,10 @@ function selectCell({ latlng }) {
   selectSite(null);
   if (cell === undefined) return;
   const facts = [["People", figures(cells.people[cell])]];
-  if (cells.risk) facts.push(["In need", figures(cells.need[cell] || 0, 1)], ["Population risk, 0 to 1", figures(cells.risk[cell], 2)]);
+  if (cells.risk && !state.model?.themes.length) facts.push(["In need", figures(cells.need[cell] || 0, 1)], ["Population risk, 0 to 1", figures(cells.risk[cell], 2)]);
+  for (const theme of state.model ? state.model.themes : []) {
+    if (theme.values[cell] !== null) facts.push([theme.title, theme.classes ? theme.classes[theme.values[cell]] : figures(theme.values[cell], 1)]);
+  }
   for (const flood of cells.floods) {
     const share = flood.share[cell] < 0.01 ? "under 1" : figures(100 * flood.share[cell]);
     const none = flood.depth[cell] === null ? "not modelled" : "dry";
@@ -262,6 +274,9 @@ function showModel() {
   fillChoice("theme", themes(state.model).map((theme) => theme.title));
   fillChoice("series", state.model ? state.model.series.map((series) => series.title) : []);
   showTheme();
+  const unsafe = new Set(state.model ? state.model.unsafe : []);
+  for (const dot of dots.existing) dot.setStyle(unsafe.has(dot.options.index) ? DOT_STYLES.unsafe : DOT_STYLES.existing);
+  part("unsafe").hidden = !dots.existing.some((dot) => unsafe.has(dot.options.index));
   const routes = Object.values(state.model ? state.model.routes : {});
   part("wading").hidden = !routes.some((route) => route[1]);
   part("straight").hidden = !state.model || routes.length > 0;

@@ -1,0 +1,1 @@
+"""Coverage: who must leave, who reaches a safe shelter in time, and what closes the gap."""

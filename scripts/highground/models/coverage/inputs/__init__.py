@@ -1,0 +1,1 @@
+"""From need, floods, roads and sites to safe walks."""

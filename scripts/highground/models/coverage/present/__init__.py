@@ -1,0 +1,1 @@
+"""Coverage in figures, the report and the exports."""

@@ -1,0 +1,1 @@
+"""The audit, the three goals and the experiments."""
