@@ -1,5 +1,9 @@
 synthetic: false             # true labels every output as made from generated data
 
+report:
+  language: en               # of the brief: en, fr or es. The technical report is in English.
+  currency: USD              # ISO 4217 code of all money in the study. Nothing is converted, and the defaults are in USD.
+
 solver:
   name: highs                # or any other solver that linopy drives and that is installed
   gap: 1.0e-4                # relative gap within which a plan counts as optimal

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-_COUNTED = {"people", "households", "vehicles", "buses", "dollars", "units", "m2"}
+from highground.money import UNIT, money, sign
+
+_COUNTED = {"people", "households", "vehicles", "buses", UNIT, "units", "m2"}
 _UNIT_ENDINGS = {"m": "_m", "m2": "_m2", "km": "_km", "h": "_h", "%": "_percent", "min": "_min"}
-_UNIT_SIGNS = {"dollars": "$", "m2": "m²", "km2": "km²", "degrees": "°"}
+_UNIT_SIGNS = {"m2": "m²", "km2": "km²", "degrees": "°"}
 _WORDS = {"std dev": "std. dev.", "lon": "longitude", "lat": "latitude", "sha256": "SHA-256"}
 
 
@@ -19,7 +21,7 @@ def number(value: float | None, decimals: int = 0) -> str:
 
 
 def dollars(value: float) -> str:
-    return f"${number(value)}"
+    return money(value)
 
 
 def out_of(cost: float, budget: float) -> str:
@@ -80,7 +82,8 @@ def label(name: str, unit: str = "") -> str:
     said = (
         not unit or unit in words.split() or {"h": "hours", "s": "seconds", "min": "minutes"}.get(unit) in words.split()
     )
-    return words[:1].upper() + words[1:] + ("" if said else f" ({_UNIT_SIGNS.get(unit, unit)})")
+    shown = sign() if unit == UNIT else _UNIT_SIGNS.get(unit, unit)
+    return words[:1].upper() + words[1:] + ("" if said else f" ({shown})")
 
 
 def whole_numbers(values: pd.Series, total: int | None = None, favour: pd.Series | float = 0) -> pd.Series:

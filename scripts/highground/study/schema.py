@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from highground.study.base import Count, Positive, Section
 from highground.study.downloads import Downloads, requests_in
 from highground.study.region import Region
+from highground.study.report import Report
 from highground.study.risk import Risk, Walking
 from highground.study.shelters import Shelters, Tables
 
@@ -37,6 +38,7 @@ class Study(Section):
 
     name: str
     synthetic: bool
+    report: Report
     solver: Solver
     jobs: Jobs
     downloads: Downloads

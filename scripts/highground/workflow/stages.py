@@ -46,6 +46,7 @@ class Stages:
 
         function: what its jobs run, as `<file in the package>:<name>`.
         settings: the dotted study keys that the job may read. The files of any layers in them are tracked.
+            `report.currency` is added where the function's code writes money.
         untracked: further keys that it may read, which cannot change its result.
         options: further values for the job, tracked likewise.
         after: stages whose tables it reads, with theirs in turn. Those that this study lacks are passed over.
@@ -69,6 +70,8 @@ class Stages:
                 missing[key] = layer.path
         others = [file for pattern in assets for file in PACKAGE.glob(pattern)]
         code = self.fingerprints.of_code([PACKAGE / function.partition(":")[0], *others])
+        if "money.py" in code:
+            settings = [*settings, "report.currency"]
         values = plain_settings(self.study, settings) | to_jsonable_python(options) | {"parts": parts}
         recipe = Recipe(values, files, code, {stage.name: stage.recipe.key for stage in direct})
         needed = {earlier.name for stage in direct for earlier in (stage, *stage.upstream)}
