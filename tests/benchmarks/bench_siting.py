@@ -1,21 +1,20 @@
-"""Jakarta from raw files, Model 1 at the paper's size, and both beside an analyst's usual tools."""
+"""Jakarta from raw files, Model 1 at the paper's size, and whole commands beside an analyst's script.
 
+Name cases to run only those: `bench_siting.py central whole_city`.
+"""
+
+import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 import numpy as np
-import siting_peer as peer
-from measuring import report, run_command, timed
+import pandas as pd
+import yaml
+from measuring import report, run_command, run_python
 
 from highground.assets import EXAMPLE_STUDY
-from highground.geography.cell_floods import build_grid
-from highground.geography.cells import build_cells
 from highground.geography.example.region import write_region
-from highground.geography.network import build_network
-from highground.geography.outline import stored_outline
-from highground.geography.point_floods import build_depths
-from highground.geography.walks import build_walks, read_ground
-from highground.models.listed import load_study
 from highground.models.siting.solve.runs import Network
 from highground.solving.location.instance import Question
 from highground.solving.location.method import solve_siting
@@ -23,19 +22,9 @@ from highground.solving.proof import Limits
 from highground.storage.store import Store
 from highground.study.yaml_text import read_yaml
 from highground.workflow.job import Job
-from support import DATA, Pipeline
+from support import DATA, Pipeline, result, save_study
 
 JAKARTA = DATA.parent / "studies" / "jakarta.yaml"
-
-
-def jakarta(folder):
-    seconds, megabytes = run_command("run", JAKARTA, "plan", "--out", folder)
-    report(
-        "Jakarta, raw files to `plan`",
-        f"{seconds:.0f} s, {megabytes:.0f} MB",
-        "60 s, 2 GB",
-        seconds <= 60 and megabytes <= 2000,
-    )
 
 
 def paper_size(folder):
@@ -59,54 +48,44 @@ def paper_size(folder):
         )
 
 
-def beside_the_peer(folder):
-    """Central Jakarta, since networkx takes hours over the whole city.
-
-    rasterstats cannot weight by covered area, so each of the peer's stages starts from our tables, and the results
-    are compared stage by stage. Times leave out start-up and storage on both sides.
-    """
-    settings = load_study(JAKARTA).model_dump(exclude_none=True)
-    settings["region"]["boundary"]["where"] = {"KAB_NAME": ["JAKARTA PUSAT"]}
-    run = Pipeline(folder, settings).to_risks()
-    study, region = run.study, run.study.region
-    with Store(run.files) as tables:
-        job = Job(study, tables, run.flood_options())
-        outline, ground, network = stored_outline(tables)[0], read_ground(tables), Network.read(job)
-        stages = {}
-
-        ours = timed(lambda: (build_cells(job), build_grid(job)))[0]
-        theirs, people = timed(peer.cell_statistics, region, ground.cells, outline.shape, outline.crs)
-        assert np.isclose(people, ground.cells.population.sum(), rtol=0.01)
-        stages["cell statistics"] = ours, theirs
-        theirs = timed(peer.point_statistics, region, ground.sites, ground.nodes, outline.crs)[0]
-        stages["site and node depths"] = timed(build_depths, job)[0], theirs
-        stages["reading roads and sites (our code on both sides)"] = (timed(build_network, job)[0],) * 2
-
-        (ours, frames), (theirs, hours) = timed(build_walks, job), timed(peer.walking_times, ground, study.walking)
-        walks = frames["walks"].set_index(["cell_id", "site_id"]).hours
-        assert len(hours) == len(walks) and np.allclose(walks, [hours[pair] for pair in walks.index])
-        stages["walking times"] = ours, theirs
-
-    for name, instance, budget in (
-        ("Model 3", network.existing, None),
-        ("Model 1", network.new, study.shelters.budget),
-    ):
-        ours, plan = timed(solve_siting, instance, Question(study.siting.weights, budget=budget), Limits())
-        theirs, objective = timed(peer.model_1, instance, study.siting.weights, budget)
-        assert np.isclose(objective, plan.proof.objective, rtol=2e-4), (objective, plan.proof.objective)
-        stages[f"{name}, optimum {objective:.1f} on both"] = ours, theirs
-    for name, (ours, theirs) in stages.items():
-        report(f"Central Jakarta: {name}", f"{ours:.2f} s against {theirs:.2f} s, {theirs / ours:.1f} times")
-    ours, theirs = np.sum(list(stages.values()), axis=0)
-    report(
-        "Central Jakarta: all stages",
-        f"{ours:.1f} s against {theirs:.0f} s, {theirs / ours:.0f} times",
-        "10 times",
-        theirs >= 10 * ours,
+def _beside_the_peer(folder, what, city, goal, repeats):
+    """Both sides run from the command's start to its end, in turn. A first run of ours compiles, and does not count."""
+    study = yaml.safe_load(JAKARTA.read_text().replace("../data", str(DATA)))
+    if city:
+        study["region"]["boundary"]["where"] = {"KAB_NAME": [city]}
+    study, ours, theirs = save_study(folder, study), [], []
+    run_command("run", study, "plan", "--out", folder / "first")
+    for number in range(repeats):
+        ours.append(run_command("run", study, "plan", "--out", folder / str(number)))
+        theirs.append(
+            run_python(Path(__file__).with_name("siting_peer.py"), DATA / "jakarta", folder, *filter(None, [city]))
+        )
+    base, peer = (
+        result(folder / "0" / "jakarta", "solves", run="base").iloc[0],
+        pd.read_csv(folder / "totals.csv").iloc[0],
     )
+    # The script joins roads only where they share a vertex, so some of its walks may differ.
+    assert base.status == "optimal" and np.isclose(base.objective, peer.objective, rtol=0.01), (base, peer)
+    (seconds, megabytes), (peer_seconds, peer_megabytes) = (
+        map(median, zip(*side, strict=True)) for side in (ours, theirs)
+    )
+    measured = (
+        f"{seconds:.1f} s against {peer_seconds:.1f} s, {peer_seconds / seconds:.2f} times; {megabytes:.0f} against "
+        f"{peer_megabytes:.0f} MB; optimum {base.objective:.1f} against {peer.objective:.1f}"
+    )
+    report(f"{what}, raw files to `plan`", measured, f"{goal} times", peer_seconds >= goal * seconds)
+
+
+def central(folder):
+    _beside_the_peer(folder, "Central Jakarta", "JAKARTA PUSAT", 3, 3)
+
+
+def whole_city(folder):
+    _beside_the_peer(folder, "Jakarta", None, 5, 1)
 
 
 if __name__ == "__main__":
-    for benchmark in (paper_size, jakarta, beside_the_peer) if DATA.is_dir() else (paper_size,):
-        with tempfile.TemporaryDirectory() as scratch:
-            benchmark(Path(scratch))
+    for benchmark in (paper_size, central, whole_city) if DATA.is_dir() else (paper_size,):
+        if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            with tempfile.TemporaryDirectory() as scratch:
+                benchmark(Path(scratch))

@@ -21,12 +21,16 @@ def timed(function, *arguments, **keywords):
 
 
 def run_command(*words, root=ROOT):
-    """Runs `highground` with these words. Returns seconds, and the peak memory of all its processes together in MB.
+    return run_python("-m", "highground", *words, root=root)
+
+
+def run_python(*words, root=ROOT):
+    """Runs Python with these words. Returns seconds, and the peak memory of all its processes together in MB.
 
     Memory is the proportional set size, which counts once what forked processes share.
     """
     started, peak = time.perf_counter(), 0
-    command, paths = [sys.executable, "-m", "highground", *map(str, words)], {"PYTHONPATH": str(root / "scripts")}
+    command, paths = [sys.executable, *map(str, words)], {"PYTHONPATH": str(root / "scripts")}
     process = psutil.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | paths)
     while process.poll() is None:
         with suppress(psutil.Error):
@@ -34,7 +38,7 @@ def run_command(*words, root=ROOT):
         with suppress(psutil.TimeoutExpired):
             process.wait(0.5)
     if process.wait():
-        raise SystemExit(f"highground {' '.join(map(str, words))} failed")
+        raise SystemExit(f"python {' '.join(map(str, words))} failed")
     return time.perf_counter() - started, peak / 1e6
 
 

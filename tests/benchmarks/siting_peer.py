@@ -1,88 +1,183 @@
-"""Siting as an analyst would do it today: rasterstats, networkx, and PuLP with CBC."""
+"""Jakarta's siting plan as a skilled analyst would script it, with GeoPandas, exactextract, SciPy and its HiGHS.
+
+`siting_peer.py DATA OUT [CITY]` has the settings of the Jakarta study, and uses no code of Highground's.
+"""
+
+import sys
+from pathlib import Path
 
 import geopandas as gpd
-import networkx as nx
 import numpy as np
-import pulp
+import pandas as pd
 import rasterio
 import shapely
-from rasterstats import zonal_stats
-from scipy.spatial import cKDTree
+from exactextract import exact_extract
+from exactextract.raster import NumPyRasterSource
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
 
-from highground.geometry.squares import squares
-
-
-def zonal(layer, shapes, crs, statistics, dry_is_nodata=False):
-    """The raster is read once, which is rasterstats' quick way."""
-    with rasterio.open(layer.path) as file:
-        values, zones = file.read(1, masked=True).filled(0), gpd.GeoSeries(shapes, crs=crs).to_crs(file.crs)
-        nodata = 0 if dry_is_nodata else -1
-        return zonal_stats(
-            zones, values, affine=file.transform, nodata=nodata, stats=statistics, all_touched=dry_is_nodata
-        )
+CRS, CELL_M, REACH_M, WEIGHT, SHELTERS = 32748, 500, 3000, 0.33, 12
+KINDS = "('school', 'place_of_worship', 'church', 'public_building', 'civic')"
 
 
-def cell_statistics(region, cells, boundary, crs):
-    shapes = squares(cells.x, cells.y, region.cell_size_m)
-    people = zonal(region.population, shapely.intersection(shapes, boundary), crs, ["sum"])
-    zonal(next(iter(region.floods.values())), shapes, crs, ["mean", "count"], dry_is_nodata=True)
-    return sum(row["sum"] or 0 for row in people) * region.population.scale
+class Layer:
+    """A raster in memory, with its zeros as no data, so that a mean is over the rest."""
+
+    def __init__(self, path, least=0):
+        with rasterio.open(path) as file:
+            values = file.read(1, masked=True, out_dtype="float64").filled(0)
+            self.values, self.crs, self.transform = np.where(values >= least, values, 0), file.crs, file.transform
+            self.source = NumPyRasterSource(self.values, *file.bounds, nodata=0, srs_wkt=file.crs.to_wkt())
+
+    def extract(self, zones, *statistics):
+        return exact_extract(self.source, zones.to_frame(), list(statistics), output="pandas").fillna(0)
+
+    def flood(self, shapes):
+        """Mean depth of the flooded part, and its area. A zone within one pixel needs no overlay."""
+        zones = gpd.GeoSeries(shapes, crs=CRS).to_crs(self.crs)
+        left, bottom, right, top = zones.bounds.to_numpy().T
+        (column, row), far = np.floor([~self.transform * (left, top), ~self.transform * (right, bottom)]).astype(int)
+        height, width = self.values.shape
+        single = (column == far[0]) & (row == far[1]) & (row >= 0) & (row < height) & (column >= 0) & (column < width)
+        depth = np.zeros(len(zones))
+        depth[single] = self.values[row[single], column[single]]
+        share, found = (depth > 0) * 1.0, self.extract(zones[~single], "mean", "count")
+        depth[~single] = found["mean"]
+        share[~single] = found["count"] * abs(self.transform.determinant) / shapely.area(zones[~single].to_numpy())
+        return depth, share * shapely.area(shapes)
 
 
-def point_statistics(region, sites, nodes, crs):
-    shapes = [*squares(sites.x, sites.y, np.ceil(np.sqrt(sites.area_m2))), *squares(nodes.x, nodes.y, 5)]
-    return zonal(next(iter(region.floods.values())), shapes, crs, ["mean", "count"], dry_is_nodata=True)
+def squares(xy, side):
+    return shapely.box(*(xy.T - side / 2), *(xy.T + side / 2))
 
 
-def walking_times(ground, walking):
-    """The paper's graph, reversed so that one search from a site reaches every cell."""
-    graph, nodes, cells, sites = nx.DiGraph(), ground.nodes, ground.cells, ground.sites
-    node_speed, cell_speed, site_speed = (
-        np.maximum(walking.dry_speed_kmh - walking.slowing_kmh_per_m * frame.flood_depth_m, 0).tolist()
-        for frame in (nodes, cells, sites)
+def normalised(values):
+    low, high = np.quantile(values, [0.25, 0.75])
+    if high == low and values.any():
+        low, high = np.quantile(values[values > 0], [0.25, 0.75])
+        values = np.minimum(values, high + 1.5 * (high - low))
+    else:
+        values = np.clip(values, low - 1.5 * (high - low), high + 1.5 * (high - low))
+    return (values - values.min()) / (np.ptp(values) or 1)
+
+
+def walking_hours(cells, sites, nodes, arcs, depth):
+    """The paper's graph, searched from the cells: each search then relaxes only its own cell's connectors."""
+    xy, node_tree = np.vstack([nodes, cells, sites]), KDTree(nodes)
+    speed, first_site = 1000 * np.maximum(3.3861 - 1.2446 * depth, 0), len(nodes) + len(cells)
+    on = KDTree(cells).sparse_distance_matrix(node_tree, REACH_M, output_type="ndarray")
+    off = node_tree.sparse_distance_matrix(KDTree(sites), 250, output_type="ndarray")
+    pairs = KDTree(cells).sparse_distance_matrix(KDTree(sites), REACH_M, output_type="ndarray")
+    cell, site, hours = pairs["i"], pairs["j"], np.full(len(pairs), np.inf)
+
+    def timed(tail, head, metres):
+        mean = (speed[tail] + speed[head]) / 2
+        moving = mean > 0
+        return sparse.csr_array((metres[moving] / mean[moving], (tail[moving], head[moving])), shape=(len(xy),) * 2)
+
+    roads = timed(*arcs.T, np.hypot(*(xy[arcs[:, 0]] - xy[arcs[:, 1]]).T))
+    graph = (
+        roads
+        + roads.T
+        + timed(len(nodes) + on["i"], on["j"], on["v"])
+        + timed(off["i"], first_site + off["j"], off["v"])
     )
-
-    def join(start, end, metres, speeds):
-        if speeds > 0:
-            graph.add_edge(start, end, weight=metres / 500 / speeds)
-
-    for a, b, metres in zip(ground.arcs.from_node, ground.arcs.to_node, ground.arcs.length_m, strict=True):
-        join(a, b, metres, node_speed[a] + node_speed[b])
-        join(b, a, metres, node_speed[a] + node_speed[b])
-    node_tree, cell_tree, site_tree = (cKDTree(frame[["x", "y"]].to_numpy()) for frame in (nodes, cells, sites))
-    for n, i, metres in node_tree.sparse_distance_matrix(
-        cell_tree, walking.cell_connector_m, output_type="ndarray"
-    ).tolist():
-        join(n, ("cell", i), metres, node_speed[n] + cell_speed[i])
-    for j, n, metres in site_tree.sparse_distance_matrix(
-        node_tree, walking.site_connector_m, output_type="ndarray"
-    ).tolist():
-        join(("site", j), n, metres, node_speed[n] + site_speed[j])
-    hours = {}
-    for j, near in enumerate(site_tree.query_ball_tree(cell_tree, walking.radius_m)):
-        lengths = nx.single_source_dijkstra_path_length(graph, ("site", j)) if ("site", j) in graph else {}
-        hours |= {(cells.cell_id[i], sites.site_id[j]): lengths["cell", i] for i in near if ("cell", i) in lengths}
-    return hours
+    joined = np.isin(site, off["j"])
+    # Most walks take under an hour and a half, so only the cells with a longer one need a wider search.
+    for limit in (1.5, np.inf):
+        wanted = np.unique(cell[np.isinf(hours) & joined])
+        for first in range(0, len(wanted), 256):
+            own = np.isin(cell, batch := wanted[first : first + 256])
+            found = dijkstra(graph, indices=len(nodes) + batch, limit=limit)
+            hours[own] = found[np.searchsorted(batch, cell[own]), first_site + site[own]]
+    return pd.DataFrame({"cell": cell, "site": site, "hours": hours})[np.isfinite(hours)]
 
 
-def model_1(instance, weights, budget):
-    """The paper's Model 1, or Model 3 when there is no budget. Returns the objective."""
-    cells, sites = instance.cells.to_dict("list"), instance.sites.to_dict("list")
-    model = pulp.LpProblem()
-    opened = [pulp.LpVariable(f"y{j}", cat="Binary") for j in range(len(instance.sites))]
-    terms = [(y, weights[1] * sites["risk"][j] * sites["capacity"][j]) for j, y in enumerate(opened)]
-    loads, shares = [[] for _ in opened], {}
-    for i, j, risk in zip(instance.links.cell, instance.links.site, instance.links.risk, strict=True):
-        share, people = pulp.LpVariable(f"x{i}_{j}", lowBound=0), cells["demand"][i]
-        terms.append((share, (weights[2] * risk - weights[0] * cells["risk"][i]) * people))
-        loads[j].append((share, people))
-        shares.setdefault(i, []).append(share)
-    model += pulp.LpAffineExpression(terms)
-    for j, y in enumerate(opened):
-        model += pulp.LpAffineExpression(loads[j]) <= sites["capacity"][j] * y
-    for own in shares.values():
-        model += pulp.lpSum(own) <= 1
-    if budget is not None:
-        model += pulp.lpDot(sites["cost"], opened) <= budget
-    model.solve(pulp.PULP_CBC_CMD(msg=False, gapRel=1e-4))
-    return pulp.value(model.objective)
+def assign(demand, cell_risk, sites, links, most=None):
+    """Model 1, or Model 3 with no count. In people, over the links that pay, with the usual stronger rows."""
+    links = links.assign(gain=WEIGHT * (cell_risk[links.cell] - links.risk))
+    links = links[(links.gain > 0) & (demand[links.cell] > 0)]
+    cell, site, link = links.cell.to_numpy(), sites.index.get_indexer(links.site), np.arange(len(links))
+    places, charge = sites.places.to_numpy(), WEIGHT * (sites.risk * sites.places).to_numpy()
+    sure = (charge == 0) & (most is None)
+    to_site, from_cell = (
+        sparse.csr_array((np.ones(len(link)), (rows, link)), shape=(size, len(link)))
+        for rows, size in ((site, len(sites)), (cell, len(demand)))
+    )
+    small = (demand[cell] < places[site]) & ~sure[site]
+    rows = sparse.block_array(
+        [
+            [to_site, sparse.diags_array(-places)],
+            [from_cell, None],
+            [sparse.eye_array(len(link), format="csr")[small], (to_site.T * -demand[cell, None]).tocsr()[small]],
+            [None, np.ones((1, len(sites)))],
+        ]
+    )
+    found = milp(
+        np.append(-links.gain, charge),
+        constraints=LinearConstraint(rows, ub=np.r_[0 * places, demand, np.zeros(small.sum()), most or len(sites)]),
+        integrality=np.append(0 * link, ~sure),
+        bounds=Bounds(np.append(0 * link, sure), np.append(demand[cell], np.ones(len(sites)))),
+        options={"mip_rel_gap": 1e-4},
+    )
+    assert found.success
+    links = links.assign(people=found.x[: len(link)])
+    return found.fun, links[links.people > 1e-6], np.bincount(cell, links.people, len(demand))
+
+
+def main(data, out, city=None):
+    data, out = Path(data), Path(out)
+    cities = gpd.read_file(data / "kabupaten_jakarta.shp").to_crs(CRS)
+    boundary = (cities[city == cities.KAB_NAME] if city else cities).make_valid().union_all()
+    around = gpd.GeoSeries([boundary.buffer(REACH_M)], crs=CRS)
+    shapely.prepare([boundary, around[0]])
+    flood = Layer(data / "Flood_Current_Depth_Jakarta_geographic.asc", 0.01)
+    people = Layer(data / "Population_Jakarta_geographic.asc")
+
+    left, bottom, right, top = np.array(boundary.bounds) // CELL_M + 0.5
+    cells = CELL_M * np.mgrid[left : right + 1, bottom : top + 1].reshape(2, -1).T
+    cells = cells[shapely.intersects(boundary, squares(cells, CELL_M))]
+    inside = squares(cells, CELL_M)
+    edge = ~shapely.contains(boundary, inside)
+    inside[edge] = shapely.intersection(inside[edge], boundary)
+    demand = 0.147 * 0.025 * people.extract(gpd.GeoSeries(inside, crs=CRS).to_crs(people.crs), "sum")["sum"].to_numpy()
+    cells, demand = cells[demand > 0], demand[demand > 0]
+
+    roads = gpd.read_file(data / "jakarta_roads.shp", columns=[], bbox=around).to_crs(CRS).explode().geometry.to_numpy()
+    roads = roads[shapely.intersects(around[0], roads)]
+    vertices, line = shapely.get_coordinates(shapely.segmentize(roads, 100), return_index=True)
+    nodes, node = np.unique(vertices.round(3) @ [1, 1j], return_inverse=True)
+    arcs = np.unique(np.sort(np.column_stack([node[:-1], node[1:]])[line[:-1] == line[1:]], axis=1), axis=0)
+    nodes = np.column_stack([nodes.real, nodes.imag])
+
+    sites = gpd.read_file(data / "buildings_jakarta.shp", columns=["name", "type"], where=f"type IN {KINDS}").to_crs(
+        CRS
+    )
+    sites = sites.assign(new=sites["type"] == "school", m2=sites.area).set_geometry(sites.centroid)
+    sites = sites[shapely.intersects(boundary, sites.geometry.to_numpy())]
+    near = shapely.STRtree(roads).query(sites.geometry.to_numpy(), "dwithin", 150)[0]
+    sites = sites[~sites.new | np.isin(np.arange(len(sites)), near)].reset_index(drop=True)
+    sites["m2"] = sites.m2.where(~sites.new, 1500)
+    sites["places"], site_xy = np.floor(sites.m2 / 3), sites.get_coordinates().to_numpy()
+
+    zones = [squares(nodes, 5), squares(cells, CELL_M), squares(site_xy, np.ceil(np.sqrt(sites.m2.to_numpy())))]
+    depth, area = flood.flood(np.concatenate(zones))
+    _, hazard, sites["risk"] = np.split(depth * area, [len(nodes), len(nodes) + len(cells)])
+    sites["risk"] = (sites.risk * sites.m2).groupby(sites.new).transform(lambda own: normalised(own.to_numpy()))
+    links = walking_hours(cells, site_xy, nodes, arcs, depth)
+    is_new = sites.new.to_numpy()[links.site]
+    links["risk"] = links.hours.groupby(is_new).transform(lambda own: normalised(own.to_numpy()))
+
+    existing = sites[~sites.new], links[~is_new]
+    covered = assign(demand, normalised(hazard), *existing)[2]
+    risk = normalised(hazard * np.clip(1 - covered / demand, 0, 1).round(9))
+    objective, to_new, placed = assign(demand, risk, sites[sites.new], links[is_new], SHELTERS)
+    to_existing = assign(np.maximum(demand - placed, 0), normalised(hazard), *existing)[1]
+    pd.concat([to_new, to_existing]).join(sites[["name", "new"]], on="site").to_csv(out / "assignments.csv")
+    pd.DataFrame([{"objective": objective, "in_need": demand.sum(), "walks": len(links)}]).to_csv(out / "totals.csv")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -71,7 +71,7 @@ def short_of_buses(**changes):
 
 
 def test_a_flood_study_that_is_short_of_buses_is_proved_without_a_long_search():
-    outcome = Solver(Limits(time_limit_s=60), enough_gap=0.01).solve(short_of_buses())
+    outcome = Solver(Limits(time_limit_s=30), enough_gap=0.01).solve(short_of_buses())
     assert outcome.distance.status == "optimal" and outcome.cost.gap <= 0.01
 
 
