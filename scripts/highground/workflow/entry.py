@@ -19,6 +19,7 @@ from typing import TextIO
 import pandas as pd
 
 from highground.errors import Caution, HighgroundError
+from highground.money import counting_in
 from highground.storage.files import write_text
 from highground.storage.store import Store
 from highground.storage.write import write_tables
@@ -71,7 +72,7 @@ def _run(stage: Stage, part: int, function: Callable[[Job], Frames | None], thre
     files = [file for earlier in stage.upstream if not earlier.writes_files for file in earlier.results()]
     with Store(files, threads, memory_mb // 2) as tables:
         job = Job(stage.study, tables, stage.options, part, stage.parts, threads, memory_mb, result)
-        with collecting(job.notices):
+        with collecting(job.notices), counting_in(stage.recipe.settings.get("report.currency")):
             frames = function(job) or {}
         if not stage.writes_files:
             write_tables(result, _provenance(stage, job.notices) | frames, tables, threads, memory_mb // 2)
