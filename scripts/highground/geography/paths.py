@@ -85,13 +85,23 @@ class RoadGraph:
         joins = coo_array((np.ones(len(tail)), (tail, head)), shape=(size, size))
         self.component = connected_components(joins, directed=False)[1].astype(np.int64)
 
+    def _least_cost_per_m(self, cells: Places) -> float:
+        """No arc, and no connector to one of the cells, covers a straight metre for less."""
+        first, head, _, cost = self.adjacency
+        tail, top_speed = (
+            np.repeat(np.arange(len(first) - 1), np.diff(first)),
+            max(self.nodes.speed.max(initial=0), cells.speed.max(initial=0)),
+        )
+        length = np.hypot(self.nodes.x[tail] - self.nodes.x[head], self.nodes.y[tail] - self.nodes.y[head])
+        return float(np.min(cost[length > 0] / length[length > 0], initial=1 / top_speed if top_speed else 0))
+
     def trees(
         self, cells: Places, sites: Places, cell: np.ndarray, site: np.ndarray, cell_reach_m: float, site_reach_m: float
     ) -> Iterator[Tree]:
         """A tree for each site that has pairs. The pairs (`cell`, `site`) are ordered by site."""
         size = len(self.nodes.x)
         label, toward, arc = np.full(size, np.inf), np.full(size, -1), np.full(size, -1)
-        graph = (self.nodes.x, self.nodes.y, self.nodes.speed, *self.adjacency)
+        graph = (self.nodes.x, self.nodes.y, self.nodes.speed, *self.adjacency, self._least_cost_per_m(cells))
         starts = np.searchsorted(site, np.arange(len(sites.x) + 1))
         for this in np.flatnonzero(np.diff(starts)):
             pairs = slice(starts[this], starts[this + 1])
@@ -111,7 +121,7 @@ def _search(
     graph: tuple, component: np.ndarray, site: tuple, cells: tuple, work: tuple
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Dijkstra from one site, until no node that is left can improve any cell's walk."""
-    x, y, speed, first, head, arc_of, arc_cost = graph
+    x, y, speed, first, head, arc_of, arc_cost, least_per_m = graph
     site_x, site_y, site_speed, site_reach = site
     cell_x, cell_y, cell_speed, cell_reach = cells
     label, toward, arc = work
@@ -143,12 +153,14 @@ def _search(
         node_x, node_y, node_speed = x[node], y[node], speed[node]
         if (node_x - site_x) ** 2 + (node_y - site_y) ** 2 <= far * far:
             useful -= 1
+            hopeful = False
             for k in range(unsure):
                 length = np.sqrt((cell_x[k] - node_x) ** 2 + (cell_y[k] - node_y) ** 2)
                 total = cost + 2 * length / (cell_speed[k] + node_speed)
                 better = (length <= cell_reach) & (total < best[k])
                 best[k] = total if better else best[k]
                 entry[k] = node if better else entry[k]
+                hopeful |= cost + length * least_per_m < best[k]
             if len(settled) % 64 == 0:
                 for k in range(unsure - 1, -1, -1):
                     if best[k] <= cost:
@@ -157,6 +169,9 @@ def _search(
                         best[k], best[unsure] = best[unsure], best[k]
                         entry[k], entry[unsure] = entry[unsure], entry[k]
                         slot[k], slot[unsure] = slot[unsure], slot[k]
+            # Not even a straight walk from here at the top speed would help any cell.
+            if not hopeful:
+                continue
         for k in range(first[node], first[node + 1]):
             other, total = head[k], cost + arc_cost[k]
             if total < label[other]:
