@@ -73,7 +73,7 @@ def test_small_zones_are_weighted_by_covered_area(tmp_path):
 
 def test_areas_account_for_everyone_and_keep_repeated_names_apart(tmp_path):
     study = village(tmp_path)
-    write_vector(tmp_path / "areas.gpkg", [shapely.box(0, 0, 500, 1000), shapely.box(500, 0, 1500, 1000)], n=["A", "A"])
+    write_vector(tmp_path / "areas.gpkg", [shapely.box(0, 0, 500, 1000), shapely.box(510, 0, 1500, 1000)], n=["A", "A"])
     # Nobody can walk out of the western cells, and their people still count in their own area.
     write_raster(tmp_path / "flood.tif", np.full((10, 5), 4))
     study["region"]["admin_levels"] = {"ward": {"path": "areas.gpkg", "name_column": "n"}}
