@@ -6,8 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linprog
 
+from highground.geography.areas import build_areas
+from highground.geography.need import build_need
+from highground.geography.network import build_network
+from highground.models.coverage.inputs.ready_made import read_tables
+from highground.models.coverage.inputs.walks import build_walks
+from highground.models.coverage.solve.base_plan import build_plan
 from highground.models.coverage.solve.instance import Instance
 from highground.solving.site_rules import Quota, SiteRules
+from support import Pipeline
 
 
 def random_instance(seed, cells=9, candidates=5, existing=2, density=0.35):
@@ -79,3 +86,24 @@ def best_by_enumeration(instance, question):
     top = max(score for score, _ in plans)
     rest = max(tuple(np.round(in_order(instance, opened, fair)[2:], 4)) for score, opened in plans if score == top)
     return abs(top[0]) if question.goal == "least_cost" else top[0], top[1], -top[2], rest[0], -rest[1]
+
+
+def to_coverage(folder, study):
+    """The study's pipeline, run as far as the plan."""
+    run = Pipeline(folder, study)
+    if run.study.tables:
+        return run.run(read_tables).run(build_plan)
+    run.to_grid().run(build_need, run.flood_options()).run(build_network)
+    if run.study.region.admin_levels:
+        run.run(build_areas)
+    return run.run(build_walks, run.flood_options()).run(build_plan)
+
+
+def as_tables(folder, instance):
+    """Writes the instance as ready-made tables, and returns the study's section for them."""
+    cells, sites, links = instance.cells, instance.sites, instance.links
+    cells.rename(columns={"in_need": "demand"}).to_csv(folder / "cells.csv", index=False)
+    sites.assign(existing=instance.existing).to_csv(folder / "sites.csv", index=False)
+    ids = {"cell_id": cells.cell_id.array[links.cell], "site_id": sites.site_id.array[links.site]}
+    pd.DataFrame(ids | {"minutes": links.minutes}).to_csv(folder / "links.csv", index=False)
+    return {name: f"{name}.csv" for name in ("cells", "sites", "links")}

@@ -23,7 +23,15 @@ def in_whole_people(plan: pd.Series) -> pd.Series:
     return pd.concat(parts)
 
 
-def headline(plan: pd.Series, reason: str | None, budget: float | None, has_candidates: bool) -> str:
+def setting_off(leave: str | float) -> str:
+    return {"before": "before the water comes", "during": "at the flood's peak"}.get(
+        str(leave)
+    ) or f"by minute {leave:g}"
+
+
+def headline(
+    plan: pd.Series, reason: str | None, budget: float | None, has_candidates: bool, leave: str | float
+) -> str:
     if not plan.in_need:
         return "The flood reaches nobody who would need a shelter."
     if plan.shelters:
@@ -31,7 +39,7 @@ def headline(plan: pd.Series, reason: str | None, budget: float | None, has_cand
         return f"Build {counted(plan.shelters, 'shelter')} for {price}."
     left = plan.no_safe_walk + plan.too_far + plan.no_room
     if not left:
-        return "Today's shelters are enough."
+        return f"Today's shelters are enough{'' if leave == 'during' else f', if people set off {setting_off(leave)}'}."
     if has_candidates:
         return f"Build no shelter: {reason}."
     who = (

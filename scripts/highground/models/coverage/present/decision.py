@@ -30,7 +30,9 @@ def decision(shelf: Shelf) -> Decision:
     today, base, settings = run_of(shelf, "existing"), run_of(shelf, "base"), shelf.settings
     budget = None if base.goal == "least_cost" else settings["shelters.budget"]
     reason = shelf.rows("solves", model="coverage", run="base").reason.iloc[0]
-    headline = words.headline(base, reason, budget, len(shelf.rows("coverage_sites", kind="candidate")) > 0)
+    headline = words.headline(
+        base, reason, budget, len(shelf.rows("coverage_sites", kind="candidate")) > 0, settings["coverage.leave"]
+    )
     cautions = [text for stage in _STAGES for text in shelf.rows("cautions", stage=stage).text]
     if not base.in_need:
         return Decision(headline, [(_who_is_in_need(shelf), [])], cautions=cautions)
@@ -39,7 +41,7 @@ def decision(shelf: Shelf) -> Decision:
     return Decision(
         headline,
         lines=[(text.strip(), []) for text in (outcome, _goal(shelf, base), the_most(shelf))],
-        shares=People.of(shelf.tables, "base").shares(),
+        shares=[each for each in People.of(shelf.tables, "base").shares() if each.kind != "new" or len(new)],
         grid=build_grid(shelf, new.head(MOST_LISTED), len(new)),
         sureness=[_proof(shelf), _who_is_in_need(shelf), _how_they_walk(shelf), _places(shelf)],
         cautions=cautions,
@@ -106,24 +108,36 @@ def _how_they_walk(shelf: Shelf) -> str:
     if "coverage_ways" not in shelf.tables:
         return ""
     leave, trials = shelf.settings["coverage.leave"], shelf.rows("coverage_trials")
-    when = {"before": "before the water comes", "during": "at the flood's peak"}.get(leave) or f"at minute {leave:g}"
+    when = words.setting_off(leave)
     text = (
         f"It assumes that people set off {when}, walk at {shelf.settings['walking.dry_speed_kmh']:.3g} km/h on dry "
         "ground, and go to the shelter that they are given."
     )
-    for row in trials[(trials.case == "at the peak") & ~trials.is_plan.astype(bool)].itertuples():
+    later = trials[(trials.trial == "start") & (trials.value > (float("inf") if isinstance(leave, str) else leave))]
+    for row in later.head(1).itertuples():
+        text += f" If they wait until {row.case}, {number(row.people)} get a place."
+    for row in trials[(trials.case == "at the peak") & (leave == "before")].itertuples():
         text += f" If they wait for the peak, {number(row.people)} get a place."
     for row in trials[(trials.trial == "speed") & ~trials.is_plan.astype(bool)].itertuples():
-        text += f" If all walk at {row.case}, {number(row.people)} do."
+        text += f" At a frail walker's {row.case}, {number(row.people)} get a place."
     return text
 
 
 def _places(shelf: Shelf) -> str:
-    keys = [f"region.{kind}" for kind in ("existing", "candidates")]
-    if not any(f"{key}.path" in shelf.settings and not shelf.settings.get(f"{key}.capacity_column") for key in keys):
-        return ""
-    space_m2 = shelf.settings["shelters.area_per_person_m2"]
-    return f"Where a list gives no capacity, places are floor area at {space_m2:g} m² a person. Check the large ones."
+    """Says where capacities are worked out, since they are then the least certain figure."""
+    settings, sentences = shelf.settings, []
+    for key, kind, what in (("existing", "existing", "existing shelter"), ("candidates", "candidate", "new shelter")):
+        sizes = shelf.rows("sites", kind=kind)
+        if sizes.empty or settings.get(f"region.{key}.capacity_column"):
+            continue
+        space = f"at {settings['shelters.area_per_person_m2']:g} m² a person"
+        if sizes.capacity.nunique() == 1 and not settings.get(f"region.{key}.area_column"):
+            size = f"{number(sizes.capacity.iloc[0])} places, from {number(sizes.area_m2.iloc[0])} m² {space}"
+            sentences.append(f"Every {what} is assumed to have {size}.")
+        else:
+            largest = f"the largest counts as {number(sizes.capacity.max())}"
+            sentences.append(f"The places of each {what} are its whole floor area {space}; {largest}.")
+    return " ".join(sentences)
 
 
 def build_grid(shelf: Shelf, new: pd.DataFrame, count: int, folded: bool = False) -> Grid | None:

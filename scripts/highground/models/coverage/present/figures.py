@@ -76,6 +76,8 @@ def _gap(gallery: Gallery, tables: Store) -> None:
     title += f", by {level}" if counts[level] <= _MOST_AREAS else f": the {len(worst)} largest gaps by {level}"
     with gallery.figure("coverage_gap", title, (8, 1.9 + 0.28 * len(worst))) as figure:
         panels = figure.subplots(1, len(runs), sharex=True, sharey=True, squeeze=False)[0]
+        for name in people.columns[people.any()]:
+            panels[0].fill([], [], color=COLOURS[name], label=labels[name])
         for axes, (run, name) in zip(panels, runs.items(), strict=True):
             _stack(axes, people.loc[run].loc[worst], COLOURS, labels)
             axes.set(title=name, xlabel="People in need")

@@ -17,11 +17,12 @@ def draw_maps(gallery: Gallery, tables: Store) -> None:
     sites = tables.read("coverage_sites", flood=flood).merge(tables.read("sites")[["site_id", "x", "y"]])
     for run, name in runs.items():
         file = "coverage_map" if run == "base" else "coverage_map_today"
-        with gallery.figure(file, f"{name}: where most of a cell's people in need stand", atlas.size()) as figure:
+        with gallery.figure(file, f"{name}: who has a place, and why not", atlas.size()) as figure:
             standing, axes = People.of(tables, run).main_standing(), atlas.base(figure.subplots())
             colours = {STANDINGS[each].label: colour for each, colour in COLOURS.items() if (standing == each).any()}
             atlas.classes(axes, standing.map(lambda each: STANDINGS[each].label), colours)
             _shelters(axes, atlas, sites, run)
+            axes.set_title("Each cell has the colour of most of its people in need.", loc="left")
             legend_below(figure, 4)
     cells = tables.read("coverage_cells", run="base").set_index("cell_id")
     if cells.leave_by_minutes.notna().any():

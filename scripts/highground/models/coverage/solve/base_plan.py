@@ -86,6 +86,8 @@ def _notices(case: Case, base: pd.Series, new: pd.DataFrame) -> None:
     notice, settings, instance = case.job.notice, case.settings, case.instance
     if not base.in_need:
         notice(Caution(words.NOBODY_CAUTION))
+    if "region" in case.job.tables:
+        _doubt_the_walks(case, base)
     unsafe = case.sites[~case.sites.safe]
     if len(lost := unsafe[unsafe.kind == "existing"]):
         notice(Caution(words.unsafe_shelters(lost)))
@@ -112,10 +114,30 @@ def _notices(case: Case, base: pd.Series, new: pd.DataFrame) -> None:
         notice(Caution(text) if settings.goal == "fairest" else text)
 
 
+def _doubt_the_walks(case: Case, base: pd.Series) -> None:
+    """What comes of the road layer or the grid, and not of the flood."""
+    notice, size_m = case.job.notice, case.job.tables.read("region").cell_size_m[0]
+    if case.settings.leave == "before" and base.no_safe_walk >= 0.5 and case.sites.safe.any():
+        text = (
+            f"{counted(base.no_safe_walk, 'person has', 'people have')} no walk to a safe site even on dry ground: the "
+            "road layer does not join them to one, or a river or lake is in the way. Look for missing roads there."
+        )
+        notice(Caution(text) if base.no_safe_walk > base.in_need / 100 else text)
+    if size_m > (walk_m := case.settings.max_minutes * case.job.study.walking.dry_speed_kmh / 0.06) / 3:
+        notice(
+            Caution(
+                f"Everyone in a cell of {size_m:g} m sets off from one spot, which is coarse for a walk of "
+                f"{walk_m:,.0f} m. Set region.cell_size_m to {walk_m / 10:,.0f} or less."
+            )
+        )
+
+
 def _summary(case: Case, runs: pd.DataFrame, new: pd.DataFrame, plan: Plan) -> list[str]:
     today, base = runs.iloc[0], runs.iloc[1]
     budget = None if case.settings.goal == "least_cost" else case.job.study.shelters.budget
-    headline = words.headline(base, plan.proof.reason, budget, (case.sites.kind == "candidate").any())
+    headline = words.headline(
+        base, plan.proof.reason, budget, (case.sites.kind == "candidate").any(), case.settings.leave
+    )
     if not base.in_need:
         return [headline, "There is no plan to judge. Check the flood map before you take this as safety."]
     lines = [f"{headline[:-1]}. In order:" if len(new) else headline]

@@ -21,8 +21,10 @@ def build_curve(job: Job) -> Frames:
     instance, rules, (limits, effort) = case.instance, case.rules, case.experiment()
     effort, costs, base = replace(effort, in_order=False), instance.sites.cost.to_numpy(float), case.opened_in("base")
     today = job.tables.read("coverage_runs", run="existing").in_existing[0]
-    most = solve_coverage(instance, Question("least_cost", rules=rules), limits, effort, [base])
     rows = {0.0: {"cost": 0.0, "people": today, "shelters": 0, "at_most": today}}
+    if instance.existing.all() or not instance.cells.in_need.any():
+        return {"coverage_curve": pd.DataFrame([{"budget": 0.0} | rows[0]])}
+    most = solve_coverage(instance, Question("least_cost", rules=rules), limits, effort, [base])
     proofs, known = [("most", most.proof)], [base, most.opened]
     for budget in _budgets(case, costs[most.opened].sum(), costs[base].sum()):
         if rules.obstacle(instance.sites, budget):
