@@ -44,7 +44,7 @@ coverage_shelters:
     capacity: &capacity {type: number, min: 0, unit: people, about: Places}
     people: {type: number, min: 0, unit: people, about: People sent there}
     cost: {type: number, min: 0, unit: dollars, about: Building cost; 0 for an existing shelter}
-    build_order: {type: integer, min: 1, optional: true, about: "Each next new shelter adds the most people for its cost"}
+    build_order: {type: integer, min: 1, optional: true, about: "Each next new shelter adds the most people for its cost; of equals, that whose people live in the deepest water"}
     adds: {type: number, min: 0, optional: true, unit: people, about: People whom it adds to the shelters before it in that order}
     loss: {type: number, min: 0, optional: true, unit: people, about: People whom the whole plan would lose without it}
 coverage_assignments:

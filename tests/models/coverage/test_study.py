@@ -119,7 +119,7 @@ def test_the_experiments_worked_by_hand(planned):
 
 def test_routes_follow_the_road_and_are_as_long_as_their_walks(planned):
     routes = planned.read("coverage_routes").merge(planned.read("coverage_assignments", run="base"))
-    assert shapely.length(shapely.from_wkt(routes.route)) == pytest.approx(60 * routes.minutes, abs=0.5)
+    assert shapely.length(shapely.from_wkt(routes.route)) == pytest.approx(60 * routes.minutes.to_numpy(), abs=0.5)
     assert planned.read("coverage_streets").set_index("site_id").people.to_dict() == pytest.approx(
         {"1": 25, "near": 80}
     )

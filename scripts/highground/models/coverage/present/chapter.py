@@ -61,15 +61,8 @@ def _existing(shelf: Shelf) -> Topic:
     listed = shelf.grid(
         "coverage_existing", columns, "The unsafe shelters, the largest first", rows=unsafe.round({"depth_m": 2})
     )
-    today, text = run_of(shelf, "existing"), ""
-    empty = shelters.capacity[shelters.state != "unsafe"].sum() - today.in_existing
-    if empty >= 1 and round(today.in_existing) < round(today.in_need):
-        text = (
-            f"Today {counted(empty, 'safe place stays', 'safe places stay')} empty while people are left out, because "
-            "those people cannot walk there in time. Transport could use them."
-        )
     return Topic(
-        "Which existing shelters are of use?", [text], [states, listed and replace(listed, folded=len(unsafe) > 10)]
+        "Which existing shelters are of use?", [], [states, listed and replace(listed, folded=len(unsafe) > 10)]
     )
 
 

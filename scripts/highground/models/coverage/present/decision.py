@@ -40,7 +40,7 @@ def decision(shelf: Shelf) -> Decision:
     new = new_shelters(shelf)
     return Decision(
         headline,
-        lines=[(text.strip(), []) for text in (outcome, _goal(shelf, base), the_most(shelf))],
+        lines=[(text.strip(), []) for text in (outcome, _goal(shelf, base), the_most(shelf), empty_places(shelf))],
         shares=[each for each in People.of(shelf.tables, "base").shares() if each.kind != "new" or len(new)],
         grid=build_grid(shelf, new.head(MOST_LISTED), len(new)),
         sureness=[_proof(shelf), _who_is_in_need(shelf), _how_they_walk(shelf), _places(shelf)],
@@ -81,6 +81,26 @@ def the_most(shelf: Shelf) -> str:
     )
 
 
+def empty_places(shelf: Shelf) -> str:
+    """Moving people to places that exist may be far cheaper than building."""
+    today, shelters, trials = run_of(shelf, "existing"), shelf.rows("coverage_existing"), shelf.rows("coverage_trials")
+    empty, left = (
+        shelters.capacity[shelters.state != "unsafe"].sum() - today.in_existing,
+        today.in_need - today.in_existing,
+    )
+    if min(empty, left) < max(1, left / 10):
+        return ""
+    text = (
+        f"Today {counted(empty, 'safe place stays', 'safe places stay')} empty, beyond the walk of the {number(left)} "
+        "who are left out. Transport to them may cost less than building."
+    )
+    for row in (
+        trials[trials.trial == "limit"].tail(1).query("not is_plan and today >= @today.in_existing + 1").itertuples()
+    ):
+        text += f" With walks of up to {row.case}, today's shelters would take {number(row.today)}."
+    return text
+
+
 def _proof(shelf: Shelf) -> str:
     if len(shelf.rows("coverage_sites", kind="candidate")):
         return proof_of(shelf, "coverage")
@@ -111,8 +131,11 @@ def _how_they_walk(shelf: Shelf) -> str:
     when = words.setting_off(leave)
     text = (
         f"It assumes that people set off {when}, walk at {shelf.settings['walking.dry_speed_kmh']:.3g} km/h on dry "
-        "ground, and go to the shelter that they are given."
+        "ground, and go to the shelter that they are given"
     )
+    base = run_of(shelf, "base")
+    farther = f", which for {percent(base.past_nearer, base.in_existing + base.in_new)} of them is not the nearest"
+    text += farther * bool(base.past_nearer >= 0.5) + "."
     later = trials[(trials.trial == "start") & (trials.value > (float("inf") if isinstance(leave, str) else leave))]
     for row in later.head(1).itertuples():
         text += f" If they wait until {row.case}, {number(row.people)} get a place."
@@ -162,8 +185,10 @@ def build_grid(shelf: Shelf, new: pd.DataFrame, count: int, folded: bool = False
         total.append(number(new[name].sum()))
     note = "A shelter may take more people than it adds, when it is nearer for some who had a place already."
     note = note * bool(((new.people - new.adds).abs() >= 1).any())
+    if new.adds.round().duplicated().any():
+        note += " Of sites that add as many, the one for the deepest water comes first."
     if len(new) < count:
-        total, note = [], f"The first {len(new)} of {count:,}. All are listed below. {note}"
+        total, note = [], f"The first {len(new)} of {count:,}. All are listed below. {note.strip()}"
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     caption = f"All {count:,} new shelters, in order" if folded else "What to build, in order"
     return Grid(caption, list(columns), rows, total, note.strip(), sites=list(new.site_id), folded=folded)

@@ -48,6 +48,8 @@ class Relaxation:
             yield self._highs.getObjectiveValue() * self._unit, []
             if not self._separate(point):
                 break
+        # The best plan so far can now be bettered with this bound in view, which may spare the search.
+        yield np.inf, [best()]
         self._set_whole(True)
         # Counting nodes, not seconds, makes every machine find the same plan.
         nodes = _FIRST_NODES

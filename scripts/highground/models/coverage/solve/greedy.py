@@ -7,28 +7,42 @@ import numpy as np
 
 from highground.models.coverage.solve.flow import Flow
 from highground.models.coverage.solve.problem import Problem
+from highground.solving.proof import Limits
 
-# Gains for the money that agree in this many digits are equal, and the lower id goes first.
+# Gains for the money that agree in this many digits are equal.
 _DIGITS = 9
+_SWAPS_TRIED = 6
 
 
 def best_first(
-    problem: Problem, flow: Flow, among: np.ndarray, budget: float = np.inf, wanted: float = np.inf, least: float = 0
+    problem: Problem,
+    flow: Flow,
+    among: np.ndarray,
+    budget: float = np.inf,
+    wanted: float = np.inf,
+    least: float = 0,
+    urgency: np.ndarray | None = None,
 ) -> Iterator[tuple[int, float]]:
     """Opens the site that adds most for its cost, and yields it with what it adds.
 
-    It goes on while one fits the budget and adds `least` a unit of cost, until `wanted` people have a place.
+    It goes on while one fits the budget and adds `least` a unit of cost, until `wanted` people have a place. Of
+    equals, the most urgent goes first.
     """
 
-    def rank(site: int, gain: float) -> tuple[float, float, int]:
+    def rank(site: int, gain: float) -> tuple[float, float, float, int]:
         worth = gain / problem.cost[site] if problem.cost[site] else np.inf
-        return -float(f"{worth:.{_DIGITS}g}"), -float(f"{gain:.{_DIGITS}g}"), site
+        return (
+            -float(f"{worth:.{_DIGITS}g}"),
+            -float(f"{gain:.{_DIGITS}g}"),
+            0 if urgency is None else -urgency[site],
+            site,
+        )
 
     most = np.minimum(problem.capacity, np.bincount(problem.site, problem.demand[problem.cell], len(among)))
     heap = sorted(rank(site, most[site]) for site in np.flatnonzero(among & ~flow.opened).tolist())
     spent = problem.cost[flow.opened].sum()
     while heap and flow.people < wanted - problem.rounding:
-        site = heapq.heappop(heap)[2]
+        site = heapq.heappop(heap)[-1]
         if spent + problem.cost[site] > budget * (1 + 1e-12):
             continue
         gain = min(flow.gain(site), wanted - flow.people)
@@ -62,6 +76,28 @@ def pruned(problem: Problem, opened: np.ndarray, share: float | None = None) -> 
             spare |= fewer.people >= problem.still_wanted - problem.rounding
         if spare and problem.obeys_quotas(fewer.opened):
             flow = fewer
+    return flow.opened
+
+
+def swapped(problem: Problem, opened: np.ndarray, share: float | None, limits: Limits) -> np.ndarray:
+    """Gives up a site that would be little missed for others that add more, for as long as that helps."""
+    asked, flow = problem.question, problem.flow(opened, share)
+
+    def worth(flow: Flow) -> float:
+        return flow.people - asked.price * problem.cost[flow.opened].sum()
+
+    while limits.remaining_s and (share is None or flow.people < problem.owed(share).sum() - problem.rounding):
+        sites = np.flatnonzero(flow.opened & ~problem.fixed & (problem.cost > 0)).tolist()
+        # Sites that would be missed alike are alike to swap.
+        by_loss = {f"{flow.loss(site) / problem.cost[site]:.6e}": site for site in sites}
+        for _, site in sorted(by_loss.items(), key=lambda item: float(item[0]))[:_SWAPS_TRIED]:
+            other = flow.copy().close(site)
+            list(best_first(problem, other, ~flow.opened, asked.budget, least=asked.price))
+            if worth(other) > worth(flow) + problem.rounding and problem.obeys_quotas(other.opened):
+                flow = other
+                break
+        else:
+            break
     return flow.opened
 
 

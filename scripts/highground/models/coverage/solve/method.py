@@ -79,12 +79,13 @@ def use_only(instance: Instance, opened: np.ndarray, limits: Limits, in_order: b
     return solve_coverage(instance, Question("most_people", rules=rules), limits, Effort(in_order=in_order))
 
 
-def worth_of_sites(instance: Instance, opened: np.ndarray) -> pd.DataFrame:
+def worth_of_sites(instance: Instance, opened: np.ndarray, urgency: np.ndarray | None = None) -> pd.DataFrame:
     """By position of each new site: its build_order, the people that it `adds` then, and the `loss` without it."""
     people, money = _units(instance)
     problem = reduce(Problem.of(instance.in_units(people, money), Question("most_people")))
     new, flow = opened[problem.number] & ~problem.fixed, problem.flow(problem.fixed)
-    useful = [(problem.number[site], gain, site) for site, gain in best_first(problem, flow, new)]
+    urgency = None if urgency is None else urgency[problem.number]
+    useful = [(problem.number[site], gain, site) for site, gain in best_first(problem, flow, new, urgency=urgency)]
     flow.open(new)
     worth = pd.DataFrame(
         [(gain * people, max(flow.loss(site), 0) * people) for _, gain, site in useful],

@@ -40,7 +40,15 @@ def shelters(instance: Instance, plan: Plan) -> pd.DataFrame:
     """The new ones in build order, then the existing ones."""
     sites = instance.sites[["site_id", "name", "kind", "capacity", "cost"]]
     sites = sites.assign(people=np.bincount(instance.links.site, plan.people, len(sites)) * 1.0)
-    return sites[plan.opened].join(worth_of_sites(instance, plan.opened)).sort_values("build_order", kind="stable")
+    depths = np.bincount(
+        instance.links.site, plan.people * instance.cells.depth_m.to_numpy()[instance.links.cell], len(sites)
+    )
+    mean_depth_m = (depths / sites.people.where(sites.people > 0)).fillna(0).to_numpy().round(6)
+    return (
+        sites[plan.opened]
+        .join(worth_of_sites(instance, plan.opened, mean_depth_m))
+        .sort_values("build_order", kind="stable")
+    )
 
 
 def aversion(walks: pd.DataFrame) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from highground.models.coverage.solve.cuts import Relaxation
 from highground.models.coverage.solve.formulation import PARTS, literal
-from highground.models.coverage.solve.greedy import completed
+from highground.models.coverage.solve.greedy import completed, swapped
 from highground.models.coverage.solve.problem import Problem
 from highground.solving.proof import Limits, relative_gap
 from highground.solving.solver import OutOfTimeError, solve
@@ -38,6 +38,12 @@ class Best:
         if self.problem.beats(self.problem.score(opened), self.score):
             self.offer(opened)
 
+    def polish(self, limits: Limits) -> None:
+        """Swaps sites. For `fairest` it aims at a share that would close the gap."""
+        if (goal := self.problem.question.goal) != "least_cost" and not self.is_within(limits.gap):
+            share = self.bound / (1 + 0.99 * limits.gap) if goal == "fairest" else None
+            self.improve(swapped(self.problem, self.opened, share, limits))
+
     def bound_by(self, objective: float) -> None:
         """Takes a bound on the formulation's objective."""
         goal, settled = self.problem.question.goal, self.problem.settled.sum()
@@ -59,12 +65,15 @@ def search(problem: Problem, starts: list[np.ndarray], limits: Limits, literally
     if literally:
         _solve_literal(best, limits, tighten=False)
     elif not best.is_within(limits.gap):
-        small, rounds = len(problem.cell) <= FEW_LINKS, 0
+        small, rounds, polished = len(problem.cell) <= FEW_LINKS, 0, None
         for objective, starts in Relaxation(problem, limits).bounds(lambda: best.opened):
             best.bound_by(objective)
             for opened in starts:
                 if limits.remaining_s and not best.is_within(limits.gap):
                     best.improve(opened)
+            if starts and best.opened is not polished:
+                best.polish(limits)
+                polished = best.opened
             rounds += bool(starts)
             if best.is_within(limits.gap) or (small and rounds == _FEW_ROUNDS):
                 break
