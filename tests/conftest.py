@@ -7,6 +7,8 @@ from hypothesis import settings
 # No test, nor any process that it starts, may reach a real service. Sources have no address until a test names a mock.
 os.environ["HIGHGROUND_MIRROR"] = "no-network:"
 os.environ["no_proxy"] = "127.0.0.1"
+# Idle threads of the linear algebra library spin, on the core that the other test worker needs.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
