@@ -13,16 +13,18 @@ needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="no chromium on PATH")
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-background-networking"])
+        # No name resolves, so a request that no test answers goes nowhere.
+        options = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=options)
         yield browser
         browser.close()
 
 
 @contextmanager
-def opened(browser, report, width=1280):
-    """The page, offline. It is an error if it logs a fault, opens a dialog or asks for anything but itself."""
+def opened(browser, report, width=1280, allowed="data:"):
+    """The page, offline. It is an error if it logs a fault, opens a dialog or asks for more than it is allowed."""
     page, faults = browser.new_page(viewport={"width": width, "height": 900}, offline=True), []
-    own = (report.as_uri(), "data:")
+    own = (report.as_uri(), "data:", allowed)
     page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))

@@ -43,3 +43,8 @@ def money(amount: float, decimals: int = 0) -> str:
         return "–"
     rounded = round(float(amount), decimals)
     return f"{'−' * (rounded < 0)}{prefix()}{abs(rounded):,.{decimals}f}"
+
+
+def unit_name(unit: str) -> str:
+    """A column's unit as a reader is told it."""
+    return currency() if unit == UNIT and currency() != DOLLAR else unit

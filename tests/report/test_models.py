@@ -33,7 +33,8 @@ def test_behaviour_from_ready_made_tables(tmp_path):
     run = Pipeline(tmp_path, study | {"behaviour": {}}).to_risks().run(read_choices).run(behaviour_plan.build_plan)
     text = report_of(run).text
     assert "If people choose for themselves, build 1 shelter for $10, of a budget of $15." in text
-    assert "In a new shelter100 55.6% Out of reach0 0.0% Site not built60 33.3% Without a place20 11.1%" in text
+    # Cell 03 has no choice at all.
+    assert "In a new shelter100 55.6% Out of reach60 33.3% Site not built0 0.0% Without a place20 11.1%" in text
     assert list(pyogrio.read_dataframe(tmp_path / "plan.gpkg", layer="sites").behaviour_people) == [100, 0]
 
 

@@ -1,9 +1,11 @@
 """Parses the command line and hands it to a subcommand."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 
+from highground import __version__
 from highground.cli import check, compare, new, run
 from highground.errors import HighgroundError
 
@@ -12,9 +14,22 @@ _COMMANDS = {"new": new, "check": check, "run": run, "compare": compare}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        try:
+            return _execute(argv)
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader, such as `head`, has gone. Python would fail again as it flushes on leaving.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+
+
+def _execute(argv: Sequence[str] | None) -> int:
     parser = argparse.ArgumentParser(
         prog="highground", description="Checked plans for flood shelters, evacuation and temporary housing."
     )
+    parser.add_argument("--version", action="version", version=f"highground {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in _COMMANDS.items():
         module.add_arguments(

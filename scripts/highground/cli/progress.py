@@ -5,6 +5,7 @@ import re
 import subprocess
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from highground.errors import HighgroundError, suggestion
@@ -28,9 +29,9 @@ def follow(command: list[str], environment: Mapping[str, str], folder: Path, loc
             if job := _JOB.match(line):
                 jobs += 1
                 planned = f"Would run {job['label']}: {job['reason']}"
-                print(planned if dry_run else f"{minutes:3}:{seconds:02}  {job['title']} ({job['label']})", flush=True)
+                _say(planned if dry_run else f"{minutes:3}:{seconds:02}  {job['title']} ({job['label']})")
             elif line.startswith(PROGRESS):
-                print(f"{minutes:3}:{seconds:02}  {line.removeprefix(PROGRESS)}", end="", flush=True)
+                _say(f"{minutes:3}:{seconds:02}  {line.removeprefix(PROGRESS).rstrip()}")
     try:
         log.write_text("".join(lines), encoding="utf-8")
     except OSError as error:
@@ -42,8 +43,18 @@ def follow(command: list[str], environment: Mapping[str, str], folder: Path, loc
         print("Nothing to be done: every stage is up to date.")
 
 
+def _say(line: str) -> None:
+    """The run goes on when its reader, such as `head`, has gone."""
+    with suppress(BrokenPipeError):
+        print(line, flush=True)
+
+
+def no_target(word: object) -> str:
+    return f"'{word}' is no target and no study file. {suggestion(word, TARGETS)}"
+
+
 def _last_words(lines: list[str]) -> str:
     if unknown := re.search(r"No rule to produce (\S+)", "".join(lines)):
-        return f"'{unknown[1]}' is no target and no study file. {suggestion(unknown[1], TARGETS)}"
+        return no_target(unknown[1])
     ours = [line.removeprefix("Error: ") for line in lines if line.startswith("Error: ")]
     return "".join(ours or ["Snakemake stopped:\n", *lines[-25:]]).rstrip()

@@ -19,14 +19,25 @@ _DRY_RUN = {"-n", "--dry-run", "--dryrun"}
 # With these the user wants Snakemake's own words.
 _UNFILTERED = ("--verbose", "--dag", "--rulegraph", "--filegraph", "--list", "--summary", "--detailed-summary")
 _UNFILTERED_SHORT = {"-l", "-S", "-D", "-p", "--unlock", "--lint", "--version", "--delete-all-output", "--report"}
+_BUILDS = {
+    "all": "everything, with the report and the exports (the default)",
+    "downloads": "only the files that the study fetches",
+    "grid": "people and flood depths in each cell",
+    "walks": "walking times from cells to sites",
+    "plan": "each model's base plan, with no experiments and no figures",
+}
+_A_MODEL = "that model, with its experiments, tables and figures"
+_PASSED_ON = """other options go to Snakemake, such as:
+  -n         say what would run, and why
+  --cores N  use at most N cores
+  --verbose  show all of Snakemake's output"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "highground run [STUDY.yaml] [TARGET ...] [--out DIR] [--slurm] [snakemake options]"
-    parser.epilog = (
-        f"Targets: {', '.join(TARGETS)}. Other options go to Snakemake: -n says what would run and why, "
-        "--cores N limits the cores, and --verbose shows all of Snakemake's output."
-    )
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    targets = "".join(f"  {target:<11}{_BUILDS.get(target, _A_MODEL)}\n" for target in TARGETS)
+    parser.epilog = f"targets:\n{targets}\n{_PASSED_ON}"
     parser.add_argument("--out", metavar="DIR", type=Path, default="results", help="results go to DIR/<study name>")
     parser.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
     parser.add_argument("--account", help="the Slurm account, where the cluster wants one")

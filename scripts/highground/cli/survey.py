@@ -11,6 +11,7 @@ from highground.geography.outline import read_outline
 from highground.geography.survey import check_region
 from highground.geography.survey_tables import check_tables
 from highground.models.listed import FullStudy, load_study, parts
+from highground.money import counting_in, money
 from highground.solving.site_rules import SiteRules, known_sites
 from highground.sources.downloads.cache import Cache, NotDownloaded
 from highground.sources.downloads.fetch import fulfil
@@ -36,7 +37,7 @@ def check_study(path: Path, out: Path, scratch: Path, download: bool) -> tuple[F
         study = salvage(FullStudy, given, path.parent.absolute())
         layers = named_files(given, path.parent.absolute()) | layers_in(study)
     notices: list[str] = []
-    with HeldTables() as tables, collecting(notices):
+    with HeldTables() as tables, collecting(notices), counting_in(study.report.currency):
         found = Findings(with_local_paths(study, scratch), tables, problems=problems, notices=notices)
         for key, layer in layers.items():
             if not (parse_request(layer.path) or matching(Path(layer.path))):
@@ -118,4 +119,4 @@ def _site_ids(found: Findings) -> None:
     if _uses_risks(study) and levels.issuperset(study.shelters.min_per_area):
         found.attempt("shelters", [], partial(SiteRules.read, found.job(), sites))
     if len(sites) and setting(study, "coverage.goal") != "least_cost" and sites.cost.min() > study.shelters.budget:
-        found.notices.append(f"shelters.budget is below the cheapest shelter's ${sites.cost.min():,.0f}.")
+        found.notices.append(f"shelters.budget is below the cheapest shelter's {money(sites.cost.min())}.")

@@ -11,6 +11,9 @@ from highground.drawing.depths import known_depths
 from highground.storage.catalogue import Column, catalogue
 from highground.storage.store import Store
 
+_DTYPES = {"text": "str", "number": "float64", "integer": "Int64", "boolean": "boolean"}
+_WHOLE = {"Int64": "int64", "boolean": "bool"}
+
 
 @dataclass(frozen=True)
 class PlanLayer:
@@ -24,6 +27,13 @@ class PlanLayer:
     shape_type: str | None = None
     crs: str | None = None
 
+    def fields(self) -> pd.DataFrame:
+        """An earlier release's results may lack some."""
+        types = {name: _DTYPES[column.type] for name, column in self.columns.items() if name in self.rows}
+        # numpy's types, which more libraries take, where no value is missing.
+        types = {name: kind if self.rows[name].hasnans else _WHOLE.get(kind, kind) for name, kind in types.items()}
+        return self.rows[list(types)].astype(types).reset_index(drop=True)
+
 
 class Fields:
     """Gathers columns of several tables on one key, each with its description."""
@@ -35,11 +45,13 @@ class Fields:
         self.columns = {name: catalogue()[table].columns[name] for name in (*key, *names)}
 
     def join(self, table: str, names: Mapping[str, str], **equal: object) -> None:
-        """`names` maps each field to its column in the table, which the study may lack."""
+        """`names` maps each field to its column, which the study, or an earlier release's results, may lack."""
         if table in self._tables:
             rows = self._tables.read(table, **equal)
             for field, name in names.items():
-                self.add(field, rows.assign(value=rows[name]), catalogue()[table].columns[name])
+                column = catalogue()[table].columns[name]
+                if name in rows:
+                    self.add(field, rows.assign(value=rows[name]), column)
 
     def add(self, field: str, rows: pd.DataFrame, column: Column) -> None:
         """`rows` has the key and `value`."""

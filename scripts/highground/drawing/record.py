@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import PurePath
 from typing import Any
 
 from highground.storage.store import Store
-from highground.study.load import defaults
+from highground.study.load import default_at, defaults
 from highground.study.schema import Study
 
 
@@ -27,6 +28,10 @@ def stored_settings(tables: Store) -> dict[str, Any]:
     pairs = (pair for key, value in rows for pair in flattened(json.loads(value), key))
     sections = {*Study.model_fields, *defaults()}
     used = {key: value for key, value in pairs if key.split(".")[0] in sections}
+    for key in [key for key in used if key.startswith("region.floods.") and key.endswith(".band")]:
+        # Before a flood had `min_depth_m`, it recorded band 1 where the study named none.
+        if used[key] == 1 and f"{key.removesuffix('band')}min_depth_m" not in used:
+            used[key] = None
     return dict(sorted(used.items()))
 
 
@@ -60,3 +65,17 @@ def setting_text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
     return value if isinstance(value, str) else json.dumps(value)
+
+
+def default_text(kind: type[Study], key: str) -> str:
+    """As `setting_text` writes the key's default."""
+    return setting_text(_typed(default_at(kind, key)))
+
+
+def _typed(value: object) -> object:
+    """The study reader keeps a number such as 0.70 as it was typed."""
+    if isinstance(value, list):
+        return [_typed(item) for item in value]
+    with suppress(ValueError):
+        return float(value) if isinstance(value, str) else value
+    return value

@@ -104,6 +104,14 @@ class Shelf:
                 name, image.info.get("Title", label(name)), source, *(round(side * _SCALE) for side in image.size)
             )
 
+    def figure_notices(self) -> set[str]:
+        """What the figures that are not yet handed out say of themselves, such as that a font was missing."""
+        notices = set()
+        for file in self._figures.values():
+            with Image.open(file) as image:
+                notices.add(image.info.get("Warning", ""))
+        return notices - {""}
+
     def other_pictures(self, prefix: str = "") -> list[Picture]:
         names = [name for name in self._figures if name.startswith(prefix)]
         return [picture for name in names if (picture := self.picture(name))]

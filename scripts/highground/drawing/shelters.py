@@ -6,6 +6,7 @@ from highground.drawing.blocks import Grid, Heading
 from highground.drawing.shelf import Shelf
 from highground.drawing.sureness import is_moot
 from highground.drawing.wording import counted, dollars, joined, label, number, out_of
+from highground.money import sign
 
 
 def building_headline(shelf: Shelf, model: str, shelters: pd.DataFrame) -> str:
@@ -35,7 +36,7 @@ def shelter_grid(shelf: Shelf, shelters: pd.DataFrame, flows: pd.DataFrame, peop
     for title, values, whole in (
         ("People", shelters.people, people),
         ("Places", shelters.capacity, round(shelters.capacity.sum())),
-        ("Cost ($)", shelters.cost, round(shelters.cost.sum())),
+        (f"Cost ({sign()})", shelters.cost, round(shelters.cost.sum())),
     ):
         # Each row is rounded alone, so that a shelter has the same numbers here as on the map.
         columns[Heading(title, numeric=True)] = values.map(number)

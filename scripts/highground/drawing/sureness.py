@@ -21,9 +21,9 @@ def proof_of(shelf: Shelf, model: str, run: str = "base", with_check: bool = Tru
     if pd.isna(solve.gap):
         return f"This is the best plan found. It is not proved to be the best there is.{checked}"
     if solve.status == "optimal":
-        within = f", to within {_ceiling(solve.gap)}" if solve.gap else ""
+        within = f", to within {ceiling(solve.gap)}" if solve.gap else ""
         return f"It is proved to be the best plan for these inputs{within}.{checked}"
-    return f"It is not proved to be the best plan: another may be up to {_ceiling(solve.gap)} better.{checked}"
+    return f"It is not proved to be the best plan: another may be up to {ceiling(solve.gap)} better.{checked}"
 
 
 def verdict(shelf: Shelf, model: str, runs: tuple[str, ...]) -> str:
@@ -34,7 +34,7 @@ def verdict(shelf: Shelf, model: str, runs: tuple[str, ...]) -> str:
     return "" if "infeasible" in statuses else "Proved best." if statuses == {"optimal"} else "Not proved best."
 
 
-def _ceiling(gap: float) -> str:
+def ceiling(gap: float) -> str:
     """A percentage that is rounded up, so that it claims no more than is proved."""
     decimals = 2 if gap < 0.01 else 1
     steps = -(-round(gap * 10 ** (decimals + 2), 6) // 1)
@@ -49,7 +49,7 @@ def experiments_note(shelf: Shelf, model: str) -> str:
         return f"Its {counted(len(solves), 'solve is', 'solves are all')} proved optimal."
     parts = [f"{len(solves) - len(unproved) - len(infeasible):,} proved optimal"]
     if len(unproved):
-        widest = "" if unproved.gap.isna().any() else f" (within {_ceiling(unproved.gap.max())} of the best)"
+        widest = "" if unproved.gap.isna().any() else f" (within {ceiling(unproved.gap.max())} of the best)"
         parts.append(f"{len(unproved):,} not proved{widest}")
     if len(infeasible):
         parts.append(f"{len(infeasible):,} with no possible plan")

@@ -1,14 +1,13 @@
 """The end of the report: inputs, settings, solves and credits."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from highground.drawing.blocks import Grid, Heading
-from highground.drawing.record import file_name, flattened, input_hashes, layer_paths, setting_text
+from highground.drawing.record import default_text, file_name, flattened, input_hashes, layer_paths, setting_text
 from highground.drawing.shelf import Shelf, grid_of
+from highground.models.listed import FullStudy
 from highground.storage.catalogue import catalogue
-from highground.study.base import Layer, RasterLayer
 from highground.study.load import defaults
 
 _HASH_SHOWN = 12
@@ -16,13 +15,16 @@ _HASH_SHOWN = 12
 
 def inputs(shelf: Shelf) -> Grid:
     hashes, rows = input_hashes(shelf.tables), []
-    plain = {name: field.default for name, field in (Layer.model_fields | RasterLayer.model_fields).items()}
     for key, path in layer_paths(shelf.settings).items():
         own = {
             name.removeprefix(f"{key}."): value for name, value in shelf.settings.items() if name.startswith(f"{key}.")
         }
         given = {
-            name: value for name, value in own.items() if name != "path" and value not in (None, [], plain.get(name))
+            name: value
+            for name, value in own.items()
+            if name != "path"
+            and value not in (None, [])
+            and setting_text(value) != default_text(FullStudy, f"{key}.{name}")
         }
         nested: dict[str, Any] = {}
         for name, value in given.items():
@@ -38,7 +40,7 @@ def inputs(shelf: Shelf) -> Grid:
 
 def settings(shelf: Shelf) -> list[Grid]:
     layers = tuple(f"{key}." for key in layer_paths(shelf.settings))
-    usual = {key: setting_text(_typed(value)) for key, value in flattened(defaults())}
+    usual = {key: default_text(FullStudy, key) for key, _ in flattened(defaults())}
     changed, kept = [], []
     for key, value in shelf.settings.items():
         text = setting_text(value)
@@ -54,15 +56,6 @@ def settings(shelf: Shelf) -> list[Grid]:
         Grid(f"Left at their defaults ({len(kept)})", headings[:2], kept, folded=True),
     ]
     return [grid for grid in grids if grid.rows]
-
-
-def _typed(value: object) -> object:
-    """The study reader keeps a number such as 0.70 as it was typed."""
-    if isinstance(value, list):
-        return [_typed(item) for item in value]
-    with suppress(ValueError):
-        return float(value) if isinstance(value, str) else value
-    return value
 
 
 def solves(shelf: Shelf) -> Grid | None:

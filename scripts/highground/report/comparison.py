@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from highground.drawing.record import (
+    default_text,
     file_name,
     input_hashes,
     layer_paths,
@@ -15,6 +16,7 @@ from highground.drawing.record import (
     stored_settings,
 )
 from highground.drawing.wording import decimals_for, number
+from highground.models.listed import FullStudy
 from highground.models.names import MODELS
 from highground.report.outcomes import chosen, indicators, outcome, planned_models
 from highground.storage.store import Store
@@ -77,14 +79,18 @@ def _settings(first: Store, second: Store) -> Iterator[str]:
     if all(floods) and floods[0] != floods[1]:
         yield f"the flood planned against: {floods[0]} -> {floods[1]}"
     for side, own, other in (("A", before, after), ("B", after, before)):
-        alone: dict[str, list[str]] = {}
-        for key in keys:
-            if key in own and key not in other and own[key] not in (None, {}, []):
-                alone.setdefault(_first_absent(key, other), []).append(key)
-        for group, members in alone.items():
+        alone: dict[str, None] = {}
+        for key in (key for key in keys if key in own and key not in other and own[key] not in (None, {}, [])):
+            group = _first_absent(key, other)
             # A whole layer is listed under the inputs.
-            if f"{group}.path" not in own:
-                yield f"{group}: only in {side}" + (f" ({setting_text(own[group])})" if members == [group] else "")
+            if f"{group}.path" in own:
+                continue
+            if group in FullStudy.optional_sections() or group == "tables":
+                alone[f"{group}: only in {side}"] = None
+            # A key that one release lacks, or that one run did not need, is no change while it has its default.
+            elif setting_text(own[key]) != default_text(FullStudy, key):
+                alone[f"{key}: only in {side} ({setting_text(own[key])})"] = None
+        yield from alone
 
 
 def _first_absent(key: str, other: dict[str, Any]) -> str:

@@ -1,6 +1,6 @@
 """What the interactive map draws, as plain data. Places are whole metres from the grid's south-west corner."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -10,11 +10,17 @@ from pyproj import Transformer
 
 from highground.drawing.depths import depth_text, known_depths
 from highground.drawing.map_plans import MapPlans, Theme
+from highground.drawing.overlays import Overlay
 from highground.drawing.shelf import Shelf
-from highground.drawing.wording import dollars, label, number
+from highground.drawing.wording import label, number
+from highground.geometry.transforms import WGS84
 from highground.models.listed import parts
+from highground.money import money
+from highground.report.map_background import background
 
 _LINE_TOLERANCE_M = 3
+# Around a map that has no grid.
+_MARGIN_M = 500
 
 
 @dataclass(frozen=True)
@@ -49,22 +55,67 @@ class Sheet:
 
 
 def map_data(shelf: Shelf) -> dict[str, Any] | None:
-    """None for a study with no region."""
-    if "grid" not in shelf.tables:
+    """None for a study of which nothing has a place."""
+    overlays = _of_models("overlay", shelf)
+    if "grid" not in shelf.tables and not overlays:
         return None
-    region, cells, sites = shelf.rows("region").iloc[0], shelf.rows("cells"), _sites(shelf)
-    sheet, areas = Sheet.around(cells, region.cell_size_m), shelf.rows("areas")
-    cell_ids, site_ids = pd.Index(cells.cell_id), pd.Index(sites.site_id)
-    drawn = [module.plans(shelf) for module in parts("present.on_map")]
+    regions, cells, sites = shelf.rows("region"), shelf.rows("cells"), _sites(shelf)
+    crs = regions.crs[0] if len(regions) else _local_crs(overlays[0])
+    overlays = [_projected(overlay, crs) for overlay in overlays]
+    sheet = Sheet.around(cells, regions.cell_size_m[0]) if len(cells) else Sheet(np.zeros(2), _MARGIN_M)
+    shapes = [shapely.points(cells[["x", "y"]].to_numpy(float)), *(overlay.rows["shape"] for overlay in overlays)]
+    bounds = shapely.total_bounds(np.concatenate(shapes)) + sheet.cell_size_m / 2 * np.array([-1, -1, 1, 1])
+    frame = sheet.points(bounds.reshape(2, 2)).ravel()
+    cell_ids, site_ids, areas = pd.Index(cells.cell_id), pd.Index(sites.site_id), shelf.rows("areas")
+    drawn = _of_models("plans", shelf) if len(cells) else []
     limit_m = shelf.settings.get("walking.wading_limit_m")
     return {
+        "frame": frame.tolist(),
         "cellSize": sheet.cell_size_m,
         "cells": _cells(shelf, sheet, cells),
-        "boundary": sheet.outlines(region.boundary),
+        "boundary": sheet.outlines(regions.boundary.to_numpy(object)),
         "areas": {label(str(level)): sheet.outlines(rows.outline.to_numpy()) for level, rows in areas.groupby("level")},
         "roads": _roads(shelf, sheet),
         "sites": _site_records(shelf, sheet, sites),
-        "models": [_model(plans, sheet, cell_ids, site_ids, limit_m) for plans in drawn if plans],
+        "models": [_model(plans, sheet, cell_ids, site_ids, limit_m) for plans in drawn],
+        "overlays": [_overlay(overlay, sheet) for overlay in overlays],
+        "background": background(crs, sheet.origin, frame),
+    }
+
+
+def _of_models(function: str, shelf: Shelf) -> list[Any]:
+    made = (getattr(module, function)(shelf) for module in parts("present.on_map") if hasattr(module, function))
+    return list(filter(None, made))
+
+
+def _local_crs(overlay: Overlay) -> str:
+    lon, lat = shapely.get_coordinates(_projected(overlay, WGS84).rows["shape"])[0]
+    return f"+proj=stere +lon_0={lon} +lat_0={lat} +datum=WGS84"
+
+
+def _projected(overlay: Overlay, crs: str) -> Overlay:
+    transform = Transformer.from_crs(overlay.crs, crs, always_xy=True).transform
+    shapes = shapely.transform(overlay.rows["shape"].to_numpy(), transform, interleaved=False)
+    return replace(overlay, rows=overlay.rows.assign(shape=shapes), crs=crs)
+
+
+def _overlay(overlay: Overlay, sheet: Sheet) -> dict[str, Any]:
+    """A feature's name and shape are written once, however many scenarios have it."""
+    rows, features = overlay.rows, dict[tuple[str, tuple[int, ...]], int]()
+    named = zip(rows.name, map(tuple, sheet.lines(rows["shape"].to_numpy())), strict=True)
+    rows = rows.assign(feature=[features.setdefault(each, len(features)) for each in named])
+    facts = [name for name in overlay.rows if name not in ("scenario", "name", "shape", "look")]
+    return {
+        "key": overlay.key,
+        "title": overlay.title,
+        "note": overlay.note,
+        "looks": [asdict(look) for look in overlay.looks],
+        "facts": facts,
+        "features": list(features),
+        "scenarios": [
+            {"name": name, "rows": own[["feature", "look", *facts]].fillna("").to_numpy(object).tolist()}
+            for name, own in rows.groupby("scenario", sort=False)
+        ],
     }
 
 
@@ -78,7 +129,7 @@ def _cells(shelf: Shelf, sheet: Sheet, cells: pd.DataFrame) -> dict[str, Any]:
     def by_cell(rows: pd.DataFrame) -> pd.DataFrame:
         return rows.set_index("cell_id").reindex(cells.cell_id)
 
-    column, row = ((cells[["x", "y"]].to_numpy() - sheet.origin) // sheet.cell_size_m).astype(int).T
+    column, row = ((cells[["x", "y"]].to_numpy(float) - sheet.origin) // sheet.cell_size_m).astype(int).T
     risks = by_cell(shelf.rows("cell_risks"))
     floods = [
         {
@@ -127,7 +178,7 @@ def _site_records(shelf: Shelf, sheet: Sheet, sites: pd.DataFrame) -> list[dict[
     for row in shelf.rows("sites").itertuples():
         facts[row.site_id].append(("Places", number(row.capacity)))
     for row in shelf.rows("site_risks").itertuples():
-        facts[row.site_id] += [("Cost", dollars(row.cost))] if row.kind == "candidate" else []
+        facts[row.site_id] += [("Cost", money(row.cost))] if row.kind == "candidate" else []
         facts[row.site_id].append(("Shelter risk, 0 to 1", number(row.risk, 2)))
     for row in shelf.rows("site_floods").assign(depth_m=known_depths).itertuples():
         facts[row.site_id].append((f"Flood “{row.flood}”", depth_text(row.depth_m)))

@@ -3,8 +3,10 @@
 import pandas as pd
 
 from highground.drawing.described import Outcome
+from highground.drawing.record import stored_settings
 from highground.drawing.wording import label
 from highground.models.listed import part
+from highground.money import counting_in
 from highground.storage.catalogue import catalogue
 from highground.storage.store import Store
 
@@ -24,13 +26,15 @@ def chosen(tables: Store, model: str) -> pd.DataFrame:
 def indicators(tables: Store, model: str) -> dict[str, tuple[float | str | None, str]]:
     """Each indicator's value and unit, by its heading."""
     found: dict[str, tuple[float | str | None, str]] = {}
+    currency = stored_settings(tables).get("report.currency")
     for table, query in outcome(model).indicators.items():
         for row in tables.query(query).to_dict("records"):
             for name, value in row.items():
                 column = catalogue()[table].columns.get(name)
                 if column is None or column.type in ("number", "integer"):
                     unit = column.unit if column else ""
-                    found[label(name, unit)] = (None if pd.isna(value) else value, unit)
+                    with counting_in(currency):
+                        found[label(name, unit)] = (None if pd.isna(value) else value, unit)
     query = "SELECT status, objective FROM solves WHERE model = ? AND run = 'base'"
     for status, objective in tables.connection.execute(query, [model]).fetchall():
         found |= {"Objective": (objective, ""), "Status": (status, "")}

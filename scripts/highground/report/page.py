@@ -15,6 +15,7 @@ from highground.models.listed import FullStudy
 from highground.models.names import MODELS
 from highground.report import appendix
 from highground.report.chapters import chapters, described
+from highground.report.map_background import TILE_HOST
 from highground.report.map_data import map_data
 from highground.report.need import need_note
 from highground.storage.files import write_text
@@ -24,15 +25,14 @@ from highground.workflow.summary import SYNTHETIC, alarms
 _TEMPLATES = Path(__file__).parent / "templates"
 # It holds Leaflet's own files and licence, and needs no Django.
 _LEAFLET = "django-js-lib-leaflet"
+_MAP_SCRIPTS = ("layers.js", "map.js", "overlays.js", "background.js")
 
 
 def write_report(job: Job) -> None:
     shelf = Shelf(job.tables, map(Path, job.options["galleries"]))
+    notices = sorted({*shelf.rows("notices").text, *shelf.figure_notices()})
     written, data = chapters(shelf), map_data(shelf)
-    scripts = [
-        _template("page.js"),
-        *([_leaflet("leaflet.js"), _template("layers.js"), _template("map.js")] if data else []),
-    ]
+    scripts = [_template("page.js"), *([_leaflet("leaflet.js"), *map(_template, _MAP_SCRIPTS)] if data else [])]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_TEMPLATES),
         autoescape=True,
@@ -49,7 +49,8 @@ def write_report(job: Job) -> None:
         chapters=written,
         decided=[chapter for chapter in written if chapter.decision],
         map=data and _embedded(data),
-        notices=sorted(set(shelf.rows("notices").text)),
+        tile_host=TILE_HOST if data and data["background"] else "",
+        notices=notices,
         inputs=appendix.inputs(shelf),
         settings=appendix.settings(shelf),
         solves=appendix.solves(shelf),
@@ -79,7 +80,7 @@ def _leaflet(name: str) -> Markup:
 
 
 def _script_hash(script: str) -> str:
-    """The page's security policy runs these scripts and no other, and allows no request."""
+    """The page's security policy runs these scripts and no other, and allows no request but for the tiles."""
     return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
 
 

@@ -1,6 +1,7 @@
 """Lays a study over the defaults and validates it."""
 
 import copy
+import os
 import typing
 from collections.abc import Mapping
 from functools import cache
@@ -13,6 +14,9 @@ from highground.assets import ROOT
 from highground.errors import InputError, InputErrors, suggestion
 from highground.study.schema import Study
 from highground.study.yaml_text import Lines, read_yaml
+
+# Where relative paths start, for a study that was given as a mapping and is in a file only to be handed over.
+FOLDER_VARIABLE = "HIGHGROUND_STUDY_FOLDER"
 
 
 def defaults() -> dict[str, Any]:
@@ -31,7 +35,8 @@ def load(
     """The validated study. `out` is where a study with an `example` section has its inputs generated."""
     given, lines = read_yaml(path)
     given = {"name": path.stem} | overlay(given, overrides or {})
-    folder = out / str(given["name"]) / "resources" if "example" in given else path.parent
+    own = Path(os.environ.get(FOLDER_VARIABLE) or path.parent)
+    folder = out / str(given["name"]) / "resources" if "example" in given else own
     return parse(kind, given, folder, str(path), lines)
 
 
@@ -75,6 +80,18 @@ def _explain(kind: type[Study], detail: Any, source: str, lines: Lines) -> Input
         return InputError(source, place, str(detail["ctx"]["error"]), "")
     wanted = "Input should be a mapping of keys" if detail["type"] == "model_type" else detail["msg"]
     return InputError(source, place, f"{detail['input']!r:.80} is not allowed", f"{wanted.replace('Input', 'It')}.")
+
+
+def default_at(kind: type[Study], key: str) -> Any:
+    """The default of a dotted key, from config/defaults or else from its layer. None where it has none."""
+    *above, last = key.split(".")
+    section = _read_defaults()
+    for name in above:
+        section = section[name] if isinstance(section.get(name), dict) else {}
+    if last in section:
+        return section[last]
+    field = _fields_at(kind, tuple(above)).get(last)
+    return None if field is None or field.is_required() else field.get_default(call_default_factory=True)
 
 
 def _fields_at(section: type[BaseModel], keys: tuple[str, ...]) -> dict[str, Any]:

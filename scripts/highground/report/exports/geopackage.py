@@ -6,12 +6,11 @@ from contextlib import closing
 from pathlib import Path
 
 import geopandas as gpd
-import pandas as pd
 import pyogrio
 
 from highground.drawing.layers import PlanLayer
+from highground.money import unit_name
 
-_DTYPES = {"text": "str", "number": "float64", "integer": "Int64", "boolean": "boolean"}
 # The tables of the GeoPackage standard's schema extension.
 _SCHEMA_EXTENSION = """
 CREATE TABLE IF NOT EXISTS gpkg_data_columns (
@@ -35,9 +34,9 @@ INSERT INTO gpkg_extensions VALUES
 def write_geopackage(path: Path, layers: Iterable[PlanLayer], warning: str) -> None:
     fields = []
     for layer in layers:
-        rows = pd.DataFrame({name: layer.rows[name].astype(_DTYPES[each.type]) for name, each in layer.columns.items()})
+        rows = layer.fields()
         if layer.shapes is not None:
-            rows = gpd.GeoDataFrame(rows.reset_index(drop=True), geometry=layer.shapes, crs=layer.crs)
+            rows = gpd.GeoDataFrame(rows, geometry=layer.shapes, crs=layer.crs)
         pyogrio.write_dataframe(
             rows,
             path,
@@ -50,7 +49,8 @@ def write_geopackage(path: Path, layers: Iterable[PlanLayer], warning: str) -> N
             layer_options={"DESCRIPTION": f"{layer.about} {warning}".strip()},
         )
         for name, column in layer.columns.items():
-            fields.append((layer.name, name, f"{column.about} ({column.unit})" if column.unit else column.about))
+            unit = unit_name(column.unit)
+            fields.append((layer.name, name, f"{column.about} ({unit})" if unit else column.about))
     with closing(sqlite3.connect(path)) as database, database:
         database.executescript(_SCHEMA_EXTENSION)
         insert = "INSERT INTO gpkg_data_columns (table_name, column_name, description) VALUES (?, ?, ?)"

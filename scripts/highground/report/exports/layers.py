@@ -68,8 +68,8 @@ def _by_coordinates(tables: Store, table: Table) -> Iterator[PlanLayer]:
     """
     names = next((names for names in (_ENDS, ["lon", "lat"]) if set(names) <= set(table.columns)), None)
     base = {"run": "base"} if "run" in table.columns else {}
-    rows = tables.read(table.name, **base).dropna(subset=names) if names else pd.DataFrame()
-    if len(rows):
+    rows = tables.read(table.name, **base) if names else pd.DataFrame()
+    if names and set(names) <= set(rows) and len(rows := rows.dropna(subset=names)):
         points = rows[names].to_numpy(float)
         lines = names == _ENDS
         shapes = shapely.linestrings(points.reshape(-1, 2, 2)) if lines else shapely.points(points)

@@ -10,6 +10,7 @@ import xlsxwriter
 
 from highground.drawing.wording import decimals_for
 from highground.models.names import MODELS
+from highground.money import UNIT, money, prefix, unit_name
 from highground.storage.catalogue import Column, Table, catalogue
 from highground.storage.store import Store, identifier
 
@@ -75,7 +76,8 @@ def _header(sheet: Any, style: Any, names: list[str], widths: list[int]) -> None
 def _columns_sheet(sheet: Any, style: Any, exported: list[Table], warning: str) -> None:
     _start(sheet, style, "Columns", warning, "What each column of each table means.")
     _header(sheet, style, ["Table", "Column", "Unit", "Meaning"], [34, 26, 12, 100])
-    rows = [(table.name, name, each.unit, each.about) for table in exported for name, each in table.columns.items()]
+    columns = [(table.name, *column) for table in exported for column in table.columns.items()]
+    rows = [(table, name, unit_name(each.unit), each.about) for table, name, each in columns]
     for row, texts in enumerate(rows, start=HEADER_ROW + 1):
         for index, text in enumerate(texts):
             sheet.write_string(row, index, text)
@@ -87,7 +89,7 @@ def _table_sheet(sheet: Any, style: Any, table: Table, rows: pd.DataFrame, warni
     writers, widths = [], []
     for index, (name, column) in enumerate(table.columns.items()):
         if column.unit:
-            sheet.write_string(HEADER_ROW - 1, index, column.unit, style(italic=True, font_color="#555555"))
+            sheet.write_string(HEADER_ROW - 1, index, unit_name(column.unit), style(italic=True, font_color="#555555"))
         # Each type has its own writer: the general one would take text for a formula or a link.
         if column.type == "text":
             rows[name] = rows[name].astype("str").str.slice(0, _LONGEST_TEXT)
@@ -97,6 +99,9 @@ def _table_sheet(sheet: Any, style: Any, table: Table, rows: pd.DataFrame, warni
         else:
             writers.append((sheet.write_number, style(num_format=_number_format(column, rows[name]))))
         longest = rows[name].dropna().str.len().max() if column.type == "text" and rows[name].notna().any() else 12
+        if column.unit == UNIT and rows[name].notna().any():
+            # A spreadsheet shows ### for a number that is wider than its column, as a budget in rupiah would be.
+            longest = max(longest, len(money(rows[name].abs().max())) + 1)
         widths.append(min(max(len(name) + 2, int(longest)) + 2, 70))
     _header(sheet, style, list(table.columns), widths)
     values = rows[list(table.columns)].astype(object)
@@ -119,4 +124,4 @@ def _number_format(column: Column, values: pd.Series) -> str:
     if column.type == "integer" and not column.unit:
         return "0"
     digits = f"#,##0.{'0' * decimals_for(values, column.unit)}".rstrip(".")
-    return f'"$"{digits}' if column.unit == "dollars" else digits
+    return f'"{prefix()}"{digits}' if column.unit == UNIT else digits

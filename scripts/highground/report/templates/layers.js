@@ -31,7 +31,9 @@ function cellBounds(cell) {
 const largest = (values) => values.reduce((most, value) => Math.max(most, value), 0);
 const columns = largest(cells.column) + 1;
 const rows = largest(cells.row) + 1;
-const extent = L.latLngBounds([0, 0], [rows * data.cellSize, columns * data.cellSize]);
+// All that is drawn, which may reach beyond the grid.
+const everything = L.latLngBounds([data.frame[1], data.frame[0]], [data.frame[3], data.frame[2]]);
+const extent = cells.id.length ? L.latLngBounds([0, 0], [rows * data.cellSize, columns * data.cellSize]) : everything;
 const cellAt = new Map(cells.id.map((_, cell) => [`${cells.column[cell]} ${cells.row[cell]}`, cell]));
 
 const BLUES = ["#dcebf7", "#b9d8ee", "#90c0e3", "#64a2d4", "#3a7bbd"];
@@ -48,6 +50,7 @@ function roundLimits(values) {
 }
 
 function themes(model) {
+  if (!cells.id.length) return [];
   const floods = cells.floods.map((flood) => ({
     title: `Flood depth: ${flood.name}`,
     key: "Depth (m)",

@@ -6,7 +6,7 @@ const ROWS_SHOWN = 12;
 const MOST_NAMED = 100;
 const NUDGES = [0, 10, 20].flatMap((far) => [0, 4, 2, 6, 1, 3, 5, 7].map((turn) => [Math.cos, Math.sin].map((f) => far * f((turn * Math.PI) / 4))));
 
-// The region's own projection in metres, so that cells are squares and no tiles are needed.
+// The region's own projection in metres, so that cells are squares.
 const map = L.map("map-view", {
   crs: L.CRS.Simple,
   renderer: L.canvas({ tolerance: L.Browser.mobile ? 9 : 4, padding: 0.3 }),
@@ -20,12 +20,13 @@ const map = L.map("map-view", {
 });
 const showAll = () => map.fitBounds(extent, { padding: [8, 8], animate: false });
 showAll();
-map.setMinZoom(map.getZoom() - 1).setMaxBounds(extent.pad(1));
+map.setMinZoom(map.getBoundsZoom(everything) - 1).setMaxBounds(everything.pad(1));
 L.control.scale({ imperial: false }).addTo(map);
 // Until the reader picks the map, the wheel and a finger scroll the page.
 map.on("focus click", () => [map.scrollWheelZoom, map.dragging].forEach((handler) => handler.enable()));
 map.on("blur", () => [map.scrollWheelZoom, L.Browser.mobile && map.dragging].forEach((handler) => handler && handler.disable()));
 
+map.createPane("background").style.zIndex = 150;
 map.createPane("lines").style.zIndex = 300;
 const renderer = L.canvas({ pane: "lines", padding: 0.3 });
 const place = (index) => L.latLng(data.sites[index].y, data.sites[index].x);
@@ -53,8 +54,9 @@ function dotLayer(members) {
 function addSwitch(title, mark, layer, on = true) {
   const box = Object.assign(element("input"), { type: "checkbox", checked: on });
   box.addEventListener("change", () => (box.checked ? layer.addTo(map) : layer.remove()));
-  part("switches").append(element("label", "", box, element("i", `mark ${mark}`), title));
+  part("switches").append(element("label", "", box, mark ? element("i", `mark ${mark}`) : "", title));
   if (on) layer.addTo(map);
+  return box;
 }
 
 const walks = L.layerGroup();
@@ -167,7 +169,7 @@ function showList() {
     element("li", "", button("link", () => selectSite(site, true), data.sites[site].name), element("span", "", shelter.people === null ? "" : ` (${shelter.people})`)),
   );
   const heading = state.run ? [element("h3", "", items.length ? "New shelters (people)" : "No new shelter"), element("ol", "", ...items)] : [];
-  part("panel").replaceChildren(...heading, element("p", "quiet", "Click a site or a cell to see its numbers."));
+  part("panel").replaceChildren(...heading, element("p", "quiet", `Click ${cells.id.length ? "a site or a cell" : "a line or a dot"} to see its numbers.`));
 }
 
 function flowTable(site, flows) {
@@ -258,6 +260,7 @@ function fillChoice(name, titles) {
 
 function showTheme() {
   const theme = themes(state.model)[part("theme").selectedIndex];
+  if (!theme) return;
   state.backdrop?.remove();
   state.backdrop = cellLayer(theme).addTo(map);
   part("key").replaceChildren(...themeKey(theme));
@@ -333,9 +336,10 @@ function flattened() {
   const flat = Object.assign(element("canvas", "flat"), { width: 2 * frame.width, height: 2 * frame.height });
   const pen = Object.assign(flat.getContext("2d"), { imageSmoothingEnabled: false });
   pen.scale(2, 2);
-  for (const pane of ["tilePane", "lines", "overlayPane"]) {
+  for (const pane of ["background", "tilePane", "lines", "overlayPane"]) {
     for (const canvas of map.getPane(pane).querySelectorAll("canvas")) {
       const box = canvas.getBoundingClientRect();
+      pen.globalAlpha = getComputedStyle(canvas).opacity;
       pen.drawImage(canvas, box.x - frame.x, box.y - frame.y, box.width, box.height);
     }
   }
