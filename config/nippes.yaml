@@ -23,5 +23,6 @@ shelters:
   area_m2: 300
   cost: 560000
   budget: 7000000
+coverage: {}
 siting: {}
 behaviour: {}

@@ -45,8 +45,12 @@ def test_a_new_study_runs_to_a_plan_and_then_again_with_the_servers_stopped(tmp_
     with (tmp_path / "nippes.yaml").open("a") as study:
         study.write("downloads: {first_wait_s: 0}\n")
     printed = highground("run", "nippes.yaml", "plan", "--cores", "1", cwd=tmp_path)
-    assert "8,000 people" in printed and "École Haute (id node/20): 100 of 100 places" in printed
+    summary = (tmp_path / "results" / "nippes" / "summary.txt").read_text(encoding="utf-8")
+    assert "8,000 people" in summary and "École Haute (id node/20): 100 of 100 places" in summary
+    assert f"{THIS_JANUARY}.osm.pbf: 0.3 kB" in printed
     online, downloads = (result(tmp_path / "results" / "nippes", table) for table in ("solves", "downloads"))
+    # The other school is 2.6 km from the flood, which is over 30 minutes.
+    assert online.set_index(["model", "run"]).objective["coverage", "base"] == pytest.approx(100)
     assert downloads.licence.str.contains("OpenStreetMap").any() and downloads.url.str.startswith(mock.url).all()
 
     mock.stop()
@@ -129,7 +133,16 @@ def test_the_bundled_nippes_study_and_every_commented_line_pass_the_check(tmp_pa
 
     main(["new", "HTI", "Nippes"])
     text = (tmp_path / "nippes.yaml").read_text(encoding="utf-8")
-    for key in ("river_500_years", "existing", "elevation", "land_cover", "precipitation", "wealth", "behaviour"):
+    for key in (
+        "river_500_years",
+        "existing",
+        "elevation",
+        "land_cover",
+        "precipitation",
+        "wealth",
+        "behaviour",
+        "report",
+    ):
         assert f"# {key}:" in text
         text = text.replace(f"# {key}:", f"{key}:")
     (tmp_path / "nippes.yaml").write_text(text, encoding="utf-8")

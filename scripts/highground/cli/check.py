@@ -40,6 +40,9 @@ def execute(arguments: argparse.Namespace) -> int:
     problems = list(dict.fromkeys(map(str, found.problems.errors)))
     for request in requests_in(layers):
         problems = [problem.replace(f"{scratch}/{request.file}", request.text) for problem in problems]
+    # What a model says of the study as a whole comes first.
+    for key in (key for key in found.lines if key not in layers):
+        print(f"{key}:", *(f"    {line}" for line in found.lines[key]), sep="\n")
     for key, layer in layers.items():
         lines = found.lines.get(key, []) + ([found.waiting[key]] if key in found.waiting else [])
         if key in found.failed:
