@@ -140,7 +140,7 @@ def test_ground_outside_the_outline_is_not_modelled(tmp_path):
     assert run.read("grid").modelled_share.tolist() == pytest.approx([1, 1, 1, 1, 0.2, 0.2, 0, 0])
     assert dict(run.read("site_floods")[["site_id", "modelled_share"]].to_numpy()) == {"1": 0, "2": 1}
     notices = " ".join(run.notices)
-    assert "covers 55.0% of the region. The rest, with about 360 people" in notices and "1 sites are outside" in notices
+    assert "covers 55.0% of the region. The rest, with about 360 people" in notices and "1 site is outside" in notices
 
 
 def grid_over(folder, flood):

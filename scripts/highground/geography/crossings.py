@@ -6,7 +6,6 @@ from typing import Any
 import numba
 import numpy as np
 import pandas as pd
-import shapely
 
 from highground.geography.flood import METRES
 from highground.sources.rasters.raster import Raster
@@ -27,8 +26,7 @@ class Water:
 
     def pixels(self, places: pd.DataFrame) -> np.ndarray:
         """The (column, row) of each x and y."""
-        points = shapely.points(places[["x", "y"]].to_numpy(dtype=float))
-        return shapely.get_coordinates(self.raster.to_pixels(points, self.crs))
+        return self.raster.positions(places[["x", "y"]].to_numpy(dtype=float), self.crs)
 
     def cross(
         self, start: np.ndarray, end: np.ndarray, limit_m: float = np.inf, risen: np.ndarray | None = None

@@ -37,10 +37,11 @@ def modelled_cells(
         shares = modelled_shares(modelled, clip(squares(cells.x, cells.y, size_m), outline.shape))
     if covered < 0.999:
         people = cells.population @ (1 - shares)
-        who = f"with about {people:,.0f} people" if people > 0.5 else "where nobody lives"
+        who = "where nobody lives" if people < 1 else f"with about {people:,.0f} people"
         rest = "The rest" if np.isnan(people) else f"The rest, {who},"
         text = f"covers {covered:.1%} of the region. {rest} is not modelled: "
-        notice(_about(name, Caution(text + "it adds no risk to the plan, but is not known to be dry.")))
+        text += "it adds no risk to the plan, but is not known to be dry."
+        notice(_about(name, text if people < 1 else Caution(text)))
     if doubtful_m2 := (doubtful_area(layer, outline.shape, outline.crs) & outline.shape).area:
         notice(
             Caution(
@@ -87,6 +88,11 @@ def shows_flooding(layer: FloodLayer, cells: np.ndarray, outline: Outline) -> bo
             return True
         start, count = start + count, 8 * count
     return False
+
+
+def sites_outside(name: str, count: int) -> Caution:
+    some, they = ("1 site is", "It counts") if count == 1 else (f"{count:,} sites are", "They count")
+    return Caution(f"{some} outside flood map '{name}'. {they} as safe, but that is not known.")
 
 
 def no_flooding(name: str, layer: FloodLayer, planning: bool) -> Caution:

@@ -11,7 +11,7 @@ from rasterio.windows import Window
 
 from highground.geography.outline import stored_outline
 from highground.geography.overlay import overlay
-from highground.geography.pixels import resampled, under
+from highground.geography.pixels import resampled
 from highground.geography.population import people_per_pixel
 from highground.geography.zonal import Block, blocks
 from highground.geometry.squares import clip, squares
@@ -109,7 +109,7 @@ def _on_pixels(
 
 def _spots(block: Block, weight: np.ndarray, exposed: np.ndarray) -> pd.DataFrame:
     """Each exposed, peopled pixel of each part, with its share of its zone's people and its middle in the window."""
-    part, row, column, covered = under(block)
+    part, row, column, covered = block.under()
     count = len(block.zones)
     people = covered * block.values[row, column]
     # People beyond the raster's edge are not known to be exposed.

@@ -1,43 +1,22 @@
-"""A raster's pixels one by one: those under a zone, those that a segment crosses, and another raster's values there."""
+"""A raster's pixels one by one: those that a segment crosses, and another raster's values there."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import shapely
-from exactextract import exact_extract
-from exactextract.raster import NumPyRasterSource
 from rasterio.warp import Resampling
 from rasterio.windows import Window
 
-from highground.geography.zonal import Block, _Shapes
 from highground.sources.rasters import grid
 from highground.sources.rasters.raster import Raster
 
 Reader = Callable[[Window], np.ndarray]
 _TILE = 512
 _PIECES_AT_ONCE = 2_000_000
-# A zone or a segment with less of itself in a pixel only touches it.
-_GRAZING_AREA, _GRAZING_LENGTH = 1e-6, 1e-9
-
-
-def positions(raster: Raster, xy: np.ndarray, crs: Any) -> np.ndarray:
-    """The (column, row) of each point."""
-    return shapely.get_coordinates(raster.to_pixels(shapely.multipoints(xy), crs)).reshape(-1, 2)
-
-
-def under(block: Block) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """For each pixel under each of the block's zones: the zone, its row and column in the window, and the share."""
-    (top, bottom), (left, right) = block.window.toranges()
-    source = NumPyRasterSource(np.zeros(block.values.shape), left, -bottom, right, -top)
-    upright = shapely.transform(block.shapes, lambda points: points * [1, -1])
-    found = exact_extract(source, _Shapes(upright), ["cell_id", "coverage"], output="pandas")
-    zone = np.repeat(np.arange(len(found)), [len(each) for each in found.cell_id])
-    pixel, share = (np.concatenate(list(found[name])) for name in ("cell_id", "coverage"))
-    real = share > _GRAZING_AREA * np.minimum(shapely.area(block.shapes), 1)[zone]
-    return zone[real], *np.divmod(pixel[real].astype(np.int64), right - left), share[real].astype(float)
+# A segment with less of itself in a pixel only touches it.
+_GRAZING_LENGTH = 1e-9
 
 
 def resampled(source: Raster, read: Reader, onto: Raster, window: Window, how: Resampling) -> np.ndarray:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from highground.errors import Caution
 from highground.geography.flood import flood_statistics, modelled_area, modelled_shares
+from highground.geography.flood_notices import sites_outside
 from highground.geometry.squares import squares
 from highground.workflow.job import Frames, Job, present
 
@@ -38,7 +38,5 @@ def _modelled(job: Job, sites: pd.DataFrame, crs: str) -> np.ndarray:
     around = shapely.box(*shapely.total_bounds(shapes)).buffer(10, join_style="mitre")
     shares = modelled_shares(modelled_area(job.options[f"region.floods.{flood}"], around, crs), shapes)
     if unknown := (shares < 0.5).sum():
-        job.notice(
-            Caution(f"{unknown:,} sites are outside flood map '{flood}'. They count as safe, but that is not known.")
-        )
+        job.notice(sites_outside(flood, unknown))
     return shares

@@ -2,19 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import shapely
-from exactextract import Feature, exact_extract
-from exactextract.feature import FeatureSource
-from exactextract.raster import NumPyRasterSource
 from rasterio.windows import Window
 
+from highground.geometry.pixel_shares import pixel_shares
 from highground.limits import WINDOW_PIXELS
 from highground.sources.rasters.raster import Raster
 
 _BLOCK_PIXELS = 1536
+# A zone with less of itself in a pixel only touches it.
+_GRAZING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -28,29 +29,17 @@ class Block:
 
     def sums(self, *layers: np.ndarray) -> np.ndarray:
         """One row per layer and one column per zone. Layers have the window's shape and no NaN."""
-        size = np.array([self.window.width, self.window.height] * 2)
-        box = np.floor(shapely.bounds(self.shapes)).astype(int) - [self.window.col_off, self.window.row_off] * 2
-        left, top, right, bottom = np.clip(box + np.array([0, 0, 1, 1]), 0, size).T
-        # Most zones lie in one pixel or on nothing but zeros, and need no polygon clipping.
-        counts = np.zeros((size[1] + 1, size[0] + 1), dtype=np.int32)
-        counts[1:, 1:] = np.logical_or.reduce([layer != 0 for layer in layers])
-        counts = counts.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)
-        busy = counts[bottom, right] - counts[top, right] - counts[bottom, left] + counts[top, left] > 0
-        single = busy & (box[:, :2] == box[:, 2:]).all(axis=1)
-        sums = np.zeros((len(layers), len(self.zones)))
-        sums[:, single] = [layer[top[single], left[single]] * shapely.area(self.shapes[single]) for layer in layers]
-        if (rest := busy & ~single).any():
-            sums[:, rest] = self._clipped_sums(self.shapes[rest], layers)
-        return sums
+        zone, pixel, share = self._shares(reduce(np.logical_or, (layer != 0 for layer in layers)))
+        return np.array([np.bincount(zone, layer.take(pixel) * share, len(self.zones)) for layer in layers], float)
 
-    def _clipped_sums(self, shapes: np.ndarray, layers: tuple[np.ndarray, ...]) -> np.ndarray:
-        (top, bottom), (left, right) = self.window.toranges()
-        rasters = [
-            NumPyRasterSource(np.asarray(layer, dtype=np.float64), left, -bottom, right, -top, name=f"layer{number}")
-            for number, layer in enumerate(layers)
-        ]
-        upright = shapely.transform(shapes, lambda points: points * [1, -1])
-        return exact_extract(rasters, _Shapes(upright), "sum", output="pandas").to_numpy(dtype=float).T
+    def under(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """For each pixel under each zone: the zone, its row and column in the window, and the share."""
+        zone, pixel, share = self._shares(np.ones(self.values.shape, dtype=bool))
+        real = share > _GRAZING * np.minimum(shapely.area(self.shapes), 1)[zone]
+        return zone[real], *np.divmod(pixel[real], self.window.width), share[real]
+
+    def _shares(self, wanted: np.ndarray) -> tuple[np.ndarray, ...]:
+        return pixel_shares(self.shapes, (self.window.col_off, self.window.row_off), wanted)
 
 
 def blocks(raster: Raster, shapes: np.ndarray, crs: Any) -> Iterator[Block]:
@@ -75,32 +64,3 @@ def zonal_means(raster: Raster, shapes: np.ndarray, crs: Any) -> np.ndarray:
         total, area = block.sums(np.nan_to_num(block.values), np.isfinite(block.values))
         means[block.zones[area > 0]] = total[area > 0] / area[area > 0]
     return means
-
-
-class _Shape(Feature):
-    def __init__(self, wkb: bytes) -> None:
-        super().__init__()
-        self._wkb = wkb
-
-    def geometry(self) -> bytes:
-        return self._wkb
-
-    def fields(self) -> list[str]:
-        return []
-
-
-class _Shapes(FeatureSource):
-    """Hands exactextract WKB. Its own GeoPandas source goes through GeoJSON, several times slower."""
-
-    def __init__(self, shapes: np.ndarray) -> None:
-        super().__init__()
-        self._wkb = shapely.to_wkb(shapes)
-
-    def __iter__(self) -> Iterator[_Shape]:
-        return map(_Shape, self._wkb)
-
-    def count(self) -> int:
-        return len(self._wkb)
-
-    def srs_wkt(self) -> None:
-        return None

@@ -9,7 +9,7 @@ from highground.limits import GRID_CELLS
 
 # A cell that shares less of its area with the boundary only touches it.
 _TOUCHING_SHARE = 1e-9
-_BATCH = 32
+_BATCH, _RUN = 32, 12
 
 
 def squares(x: ArrayLike, y: ArrayLike, side_m: ArrayLike) -> np.ndarray:
@@ -20,10 +20,14 @@ def squares(x: ArrayLike, y: ArrayLike, side_m: ArrayLike) -> np.ndarray:
 def clip(shapes: np.ndarray, boundary: shapely.Geometry) -> np.ndarray:
     """The polygonal part of each shape inside the boundary."""
     shapely.prepare(boundary)
-    parts = shapes.copy()
-    outside = ~shapely.intersects(boundary, shapes)
-    parts[outside] = shapely.Polygon()
-    edge = np.flatnonzero(~outside & ~shapely.contains(boundary, shapes))
+    parts, bounds, starts = shapes.copy(), shapely.bounds(shapes), np.arange(0, len(shapes), _RUN)
+    # The box around a run of neighbours answers for them all, unless the boundary crosses it.
+    runs = shapely.box(*np.fmin.reduceat(bounds[:, :2], starts).T, *np.fmax.reduceat(bounds[:, 2:], starts).T)
+    near = np.flatnonzero(np.repeat(~shapely.contains_properly(boundary, runs), _RUN)[: len(shapes)])
+    meets = shapely.intersects(boundary, runs)[near // _RUN]
+    meets[meets] = shapely.intersects(boundary, shapes[near[meets]])
+    parts[near[~meets]] = shapely.Polygon()
+    edge = near[meets][~shapely.contains(boundary, shapes[near[meets]])]
     # Neighbours are cut from a local piece of the boundary, which is far quicker than from the whole.
     for start in range(0, len(edge), _BATCH):
         batch = edge[start : start + _BATCH]
@@ -43,6 +47,6 @@ def lay_grid(boundary: shapely.Geometry, size_m: float) -> tuple[pd.DataFrame, n
     x, y = (column + 0.5) * size_m, (row + 0.5) * size_m
     inside = clip(squares(x, y, size_m), boundary)
     kept = shapely.area(inside) > _TOUCHING_SHARE * size_m**2
-    ids = [f"x{east}y{north}" for east, north in zip(column[kept], row[kept], strict=True)]
+    ids = [f"x{east}y{north}" for east, north in zip(column[kept].tolist(), row[kept].tolist(), strict=True)]
     cells = pd.DataFrame({"cell_id": ids, "x": x[kept], "y": y[kept], "inside_m2": shapely.area(inside[kept])})
     return cells, inside[kept]

@@ -23,7 +23,8 @@ def gather(store: Store, database: Path, csv_folder: Path) -> None:
         rows = f"SELECT DISTINCT * FROM {name} ORDER BY ALL" if name in _REPEATED else f"FROM {identifier(name)}"
         target = create_table(connection, table, "gathered")
         connection.execute(f"INSERT INTO {target} BY NAME ({rows})")
-        _check_key(store, table, target)
+        if name in store.spread:
+            _check_key(store, table, target)
         if table.export:
             _write_csv(store, table, target, csv_folder / f"{name}.csv")
     connection.commit()

@@ -14,6 +14,8 @@ from highground.storage.catalogue import FORMAT_VERSION
 if TYPE_CHECKING:
     import pandas as pd
 
+_WITH_GAPS = {"int64": "Int64", "bool": "boolean"}
+
 
 class NewerFormatError(InputError):
     """A later release wrote the file."""
@@ -49,7 +51,7 @@ class Store:
                 parts.setdefault(table, []).append(f"FROM file{number}.{identifier(table)}")
         for table, selects in parts.items():
             self.connection.execute(f"CREATE VIEW {identifier(table)} AS {' UNION ALL BY NAME '.join(selects)}")
-        self.names = sorted(parts)
+        self.names, self.spread = sorted(parts), {table for table, selects in parts.items() if len(selects) > 1}
 
     def _attach(self, file: Path | str, alias: str) -> list[str]:
         try:
@@ -80,7 +82,15 @@ class Store:
     def read(self, table: str, **equal: object) -> "pd.DataFrame":
         """A table's rows in stored order, optionally only those where each named column equals its value."""
         where = " AND ".join(f"{identifier(column)} = ?" for column in equal) or "true"
-        return self.query(f"FROM {identifier(table)} WHERE {where}", list(equal.values()))
+        # Text comes several times faster through Arrow. Columns with gaps then get the types that `query` gives.
+        rows = self.connection.sql(f"FROM {identifier(table)} WHERE {where}", params=[*equal.values()]).to_arrow_table()
+        frame = rows.to_pandas(use_threads=False)
+        for name, column in zip(rows.column_names, rows.columns, strict=True):
+            if column.null_count and (kind := _WITH_GAPS.get(str(column.type))):
+                frame[name] = column.to_pandas(integer_object_nulls=True).astype(kind)
+            elif column.null_count == len(column) and frame[name].dtype == "str":
+                frame[name] = None
+        return frame
 
     def query(self, sql: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
         return self.connection.execute(sql, parameters).df()

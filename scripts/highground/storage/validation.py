@@ -47,8 +47,9 @@ def check_references(table: Table, frame: pd.DataFrame, known: Callable[[str, st
     """Every foreign key is present. `known(table, column)` gives the values that exist."""
     for name, column in table.columns.items():
         if column.references and len(frame):
-            values = frame[name].dropna().drop_duplicates()
-            unknown = values[~values.isin(known(*column.references.split(".")))]
+            # pandas's own text type looks values up many times more slowly than objects.
+            values = frame[name].dropna().drop_duplicates().astype(object)
+            unknown = values[~values.isin(known(*column.references.split(".")).astype(object))]
             if len(unknown):
                 raise CheckError(f"{table.name}.{name} holds {listing(unknown)}, not in {column.references}.")
 

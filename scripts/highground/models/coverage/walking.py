@@ -66,8 +66,15 @@ class Walker:
     def walks(self, max_minutes: float, site_ids: pd.Series | None = None) -> pd.DataFrame:
         """cell_id, site_id and minutes of each safe walk within the limit, to these sites or to all."""
         wanted = (self.points.site_id.notna() if site_ids is None else self.points.site_id.isin(site_ids)).to_numpy()
-        cells = np.flatnonzero(self.points.cell_id.notna())
-        cell, site, minutes = _walks(self._graph(*self._as_they_leave()), cells, wanted.copy(), max_minutes + ROUNDING)
+        is_cell, limit = self.points.cell_id.notna().to_numpy(), max_minutes + ROUNDING
+        # Where the time of passing a way does not matter, the search may start from whichever end has fewer.
+        backward = isinstance(self.leave, str) and wanted.sum() < is_cell.sum()
+        origins, goals = (wanted, is_cell) if backward else (is_cell, wanted)
+        graph = self._graph(*self._as_they_leave(), backward)
+        *ends, minutes = _walks(graph, np.flatnonzero(origins), goals.copy(), limit)
+        cell, site = ends[::-1] if backward else ends
+        order = np.lexsort((site, cell))
+        cell, site, minutes = cell[order], site[order], minutes[order]
         ids = {"cell_id": self.points.cell_id.array.take(cell), "site_id": self.points.site_id.array.take(site)}
         return pd.DataFrame(ids | {"minutes": minutes})
 
@@ -114,13 +121,13 @@ def _spread(graph: tuple, origin: int, limit: float, label: np.ndarray, by: np.n
 
 
 @numba.njit(cache=True)
-def _walks(graph: tuple, cells: np.ndarray, wanted: np.ndarray, limit: float) -> tuple[np.ndarray, ...]:
+def _walks(graph: tuple, origins: np.ndarray, wanted: np.ndarray, limit: float) -> tuple[np.ndarray, ...]:
     label, by = np.full(len(wanted), np.inf), np.zeros(len(wanted), np.int64)
     starts, ends, minutes = [0][:0], [0][:0], [0.0][:0]
-    for cell in cells:
-        for point in _spread(graph, cell, limit, label, by):
+    for origin in origins:
+        for point in _spread(graph, origin, limit, label, by):
             if wanted[point]:
-                starts.append(cell)
+                starts.append(origin)
                 ends.append(point)
                 minutes.append(label[point])
             label[point] = np.inf

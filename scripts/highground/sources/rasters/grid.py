@@ -59,9 +59,15 @@ class Grid:
         return shapes_around(moved, self.middle_for(shapes, crs) if middle is None else middle, self.turn)
 
     def to_pixels(self, shapes: Any, crs: Any, middle: float | None = None) -> Any:
+        middle = self.middle_for(shapes, crs) if middle is None else middle
+        return shapely.transform(shapes, lambda xy: self.positions(xy, crs, middle))
+
+    def positions(self, xy: np.ndarray, crs: Any, middle: float) -> np.ndarray:
+        """The (column, row) of each row of x and y."""
         a, b, c, d, e, f = (~self.transform)[:6]
-        moved = self.place(shapes, crs, middle)
-        return shapely.transform(moved, lambda x, y: (a * x + b * y + c, d * x + e * y + f), interleaved=False)
+        x, y = xy.T if crs is self.crs else transform_xy(xy[:, 0], xy[:, 1], crs, self.crs)
+        x = wrapped(x, middle, self.turn) if self.turn else x
+        return np.column_stack([a * x + b * y + c, d * x + e * y + f])
 
     def window_around(self, left: float, top: float, right: float, bottom: float) -> Window | None:
         if not np.isfinite([left, top, right, bottom]).all():

@@ -76,6 +76,10 @@ class Raster:
         """Shapes in (column, row) coordinates. Zones move to the raster, so that its values are never resampled."""
         return self.grid.to_pixels(shapes, crs, self._middle_for(shapes, crs))
 
+    def positions(self, xy: np.ndarray, crs: Any) -> np.ndarray:
+        """The (column, row) of each row of x and y."""
+        return self.grid.positions(xy, crs, self._middle_for(shapely.points(xy[:100]), crs) or 0.0)
+
     def _middle_for(self, shapes: Any, crs: Any) -> float | None:
         """The first shapes decide, so that all later ones lie on the same side of the raster's edge."""
         if self._middle is None and shapely.get_num_coordinates(shapes).any():

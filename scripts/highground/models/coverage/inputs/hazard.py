@@ -12,7 +12,7 @@ from rasterio.windows import Window
 
 from highground.errors import InputError
 from highground.geography.need import PRECISION
-from highground.geography.pixels import crossings, looking_up, positions, resampled, under
+from highground.geography.pixels import crossings, looking_up, resampled
 from highground.geography.zonal import blocks
 from highground.geometry.transforms import lon_lat_text
 from highground.sources.rasters.depth_classes import METRES
@@ -91,18 +91,19 @@ class Hazard:
                 )
 
     def deepest_m(self, xy: np.ndarray, outlines: np.ndarray) -> np.ndarray:
-        """The deepest water inside each outline or, where that is None, at its point."""
-        depth_m = looking_up(self.depths, self._depth_m, 0.0)(positions(self.depths, xy, self.crs))
-        mapped = np.flatnonzero(~shapely.is_missing(outlines))
+        """The deepest water inside each outline or, where that is None or has no area, at its point."""
+        depth_m = looking_up(self.depths, self._depth_m, 0.0)(self.depths.positions(xy, self.crs))
+        outlines = shapely.make_valid(outlines, method="structure", keep_collapsed=False)
+        mapped = np.flatnonzero(shapely.area(outlines) > 0)
         depth_m[mapped] = 0
-        for block in blocks(self.depths, shapely.make_valid(outlines[mapped], method="structure"), self.crs):
-            zone, row, column, _ = under(block)
+        for block in blocks(self.depths, outlines[mapped], self.crs):
+            zone, row, column, _ = block.under()
             met_m = np.fmax(block.values[row, column], 0) * METRES[self.layer.unit]
             np.maximum.at(depth_m, mapped[block.zones[zone]], met_m)
         return depth_m
 
     def _ends(self, *points: np.ndarray) -> list[np.ndarray]:
-        return [positions(self.depths, xy, self.crs) for xy in points]
+        return [self.depths.positions(xy, self.crs) for xy in points]
 
     def crosses_permanent_water(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """The pixels of its two ends do not count, since a coarse mask takes in the banks."""

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from highground.errors import Caution, InputError
+from highground.errors import InputError
 from highground.geography.flood import modelled_area
+from highground.geography.flood_notices import sites_outside
 from highground.geography.need import PRECISION
 from highground.geography.outline import stored_outline
 from highground.geometry.squares import clip, squares
@@ -70,9 +71,7 @@ def judge_sites(job: Job, hazard: Hazard) -> pd.DataFrame:
         around = shapely.box(*xy.min(axis=0) - 10, *xy.max(axis=0) + 10)
         modelled |= shapely.intersects_xy(modelled_area(hazard.layer, around, hazard.crs), *xy.T)
     if unknown := (~modelled).sum():
-        job.notice(
-            Caution(f"{unknown:,} sites are outside flood map '{flood}'. They count as safe, but that is not known.")
-        )
+        job.notice(sites_outside(flood, unknown))
     return sites.assign(depth_m=depth_m, modelled=modelled, safe=safe)
 
 
