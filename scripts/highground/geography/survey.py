@@ -119,7 +119,9 @@ def _network(found: Findings, region: Region, outline: Outline) -> None:
     if kinds and all(sites is not None for sites in kinds):
         found.tables.hold({"sites": join_network(job, outline, kinds, segments)["sites"]})
         cells_xy, sites_xy = (found.tables.read(table)[["x", "y"]].to_numpy() for table in ("cells", "sites"))
-        found.attempt("walking", [], partial(require_few_pairs, cells_xy, sites_xy, job.study.walking.radius_m))
+        # Coverage finds its own walks, and has no radius.
+        if list(job.study.sections()) != ["coverage"]:
+            found.attempt("walking", [], partial(require_few_pairs, cells_xy, sites_xy, job.study.walking.radius_m))
 
 
 def _roads(found: Findings, segments: pd.DataFrame, outline: Outline) -> list[str]:
