@@ -12,6 +12,7 @@ from highground.geography.survey import check_region
 from highground.geography.survey_tables import check_tables
 from highground.models.listed import FullStudy, load_study, parts
 from highground.money import counting_in, money
+from highground.report.dollar_defaults import caution, dollar_defaults
 from highground.solving.site_rules import SiteRules, known_sites
 from highground.sources.downloads.cache import Cache, NotDownloaded
 from highground.sources.downloads.fetch import fulfil
@@ -49,6 +50,8 @@ def check_study(path: Path, out: Path, scratch: Path, download: bool) -> tuple[F
         if found.study.region:
             check_region(found, found.study.region)
         _models(found)
+        if by_model := dollar_defaults(study):
+            notices.append(caution(study.report.currency, by_model))
     return replace(found, notices=list(dict.fromkeys(found.notices))), layers
 
 

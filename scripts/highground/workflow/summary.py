@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 SUMMARY = "summary.txt"
 SYNTHETIC = "SYNTHETIC DATA: the inputs are generated. No place or figure here is real."
 NO_FLOODING = "This map shows no flooding here"
+NOT_CONVERTED = "No money is converted"
 _SCREEN_LINES, _WIDTH = 24, 110
 _MOST_CAUTIONS = 4
 _PROOF = re.compile(r"[Pp]roved|[Ii]nfeasible")
@@ -68,7 +69,7 @@ class Summary:
 
 def alarms(cautions: Iterable[str]) -> list[str]:
     """The cautions that go before every result."""
-    return sorted({text for text in cautions if text.startswith(NO_FLOODING)})
+    return sorted({text for text in cautions if text.startswith((NO_FLOODING, NOT_CONVERTED))})
 
 
 def _gist(lines: list[str]) -> str:
