@@ -20,3 +20,13 @@ stage(
     assets=["models/*/present/layers.py"],
     writes_files=True,
 )
+if study.coverage:
+    stage(
+        "brief",
+        "Writing the brief",
+        "report/brief/stage.py:write_brief",
+        settings=["name", "synthetic", "report"],
+        after=["coverage_curve", "coverage_trials", "coverage_routes", "areas"],
+        assets=["report/brief/templates/*", "report/brief/locale/*.po"],
+        writes_files=True,
+    )

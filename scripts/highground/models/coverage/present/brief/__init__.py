@@ -1,0 +1,1 @@
+"""Coverage in the brief, in the reader's language."""
