@@ -8,8 +8,9 @@ from pathlib import Path
 from bench_scale import write_study
 from measuring import first_release, report, run_command
 
-from highground.assets import EXAMPLE_STUDY, ROOT
-from support import DATA
+from highground.assets import ROOT
+from highground.study.yaml_text import read_yaml
+from support import DATA, save_study
 
 
 def _halved(what, now, before):
@@ -20,14 +21,18 @@ def jakarta(old, folder):
     study, seconds = DATA.parent / "studies" / "jakarta.yaml", []
     for root in (ROOT, old):
         # This compiles the loops, which an installation does only once.
-        run_command("run", EXAMPLE_STUDY, "walks", "--out", folder / "warm" / root.name, root=root)
+        run_command("run", "walks", "--out", folder / "warm" / root.name, root=root)
         seconds.append(run_command("run", study, "--out", folder / root.name, root=root)[0])
     _halved("Jakarta, `all`", *seconds)
 
 
 def grid(old, folder):
     """By the stage's own log, on the second of two runs."""
-    study, seconds = write_study(folder, 20), []
+    given, seconds = read_yaml(write_study(folder, 20))[0], []
+    # Only the keys that both releases know.
+    region = {key: given["region"][key] for key in ("boundary", "population")}
+    region["floods"] = {"design": {key: given["region"]["floods"]["design"][key] for key in ("path", "unit")}}
+    study = save_study(folder, {"name": "scale", "synthetic": True, "region": region})
     for root in (ROOT, old):
         for _ in range(2):
             run_command("run", study, "grid", "--out", folder / root.name, "--forceall", root=root)
