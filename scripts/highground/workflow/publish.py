@@ -15,7 +15,17 @@ from highground.storage.files import built_on_scratch, write_text
 from highground.workflow.stages import Stages
 from highground.workflow.summary import SUMMARY, SYNTHETIC, Summary
 
-_OUTPUTS = ("report.html", "summary.txt", "tables", "figures", "study.duckdb", "plan.gpkg", "tables.xlsx")
+_OUTPUTS = (
+    "brief.html",
+    "brief",
+    "report.html",
+    "summary.txt",
+    "tables",
+    "figures",
+    "study.duckdb",
+    "plan.gpkg",
+    "tables.xlsx",
+)
 _MANIFEST = Path("stages") / "published.json"
 
 
@@ -90,7 +100,7 @@ def _swap_in(draft: Path, folder: Path, record: dict[str, Any]) -> None:
         _move(draft / file, folder / file)
         (folder / "outdated" / file).unlink(missing_ok=True)
     _move(draft / "manifest", folder / _MANIFEST)
-    for emptied in [*sorted((folder / "outdated").glob("**"), reverse=True), folder / "figures"]:
+    for emptied in [*sorted((folder / "outdated").glob("**"), reverse=True), folder / "figures", folder / "brief"]:
         with suppress(OSError):
             emptied.rmdir()
 
