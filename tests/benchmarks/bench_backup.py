@@ -14,11 +14,13 @@ import numpy as np
 from measuring import report, run_command
 
 from backup_cases import write_strips
+from highground.assets import EXAMPLE_STUDY
 from highground.errors import NoPlanError
 from highground.models.backup.inputs.gather import build_inputs
 from highground.models.backup.solve.runs import Solver, read_instance
 from highground.models.listed import load_study
 from highground.storage.store import Store
+from highground.study.yaml_text import read_yaml
 from highground.workflow.job import Job
 from support import DATA, Pipeline, result, save_study
 
@@ -50,6 +52,17 @@ def largest(folder):
 
 def tight_capacity(folder):
     _whole_command(folder, "High, 1.33 places per person", 120, 1e-4, places_per_person=1.33)
+
+
+def four_buses(folder):
+    study = read_yaml(EXAMPLE_STUDY)[0]
+    study = {key: study[key] for key in ("name", "example", "region", "shelters", "siting", "backup")}
+    study["backup"]["buses"] = 4
+    run_command("run", save_study(folder, study), "plan", "--out", folder)
+    base = result(folder / "example", "backup_runs").iloc[0]
+    measured = f"{base.seconds:.1f} s of solving, gaps {base.distance_gap:.1e} and {base.cost_gap:.1e}"
+    met = base.seconds <= 30 and max(base.distance_gap, base.cost_gap) <= 0.01
+    report("The example's flood study, 4 buses a jurisdiction", measured, "30 s, 0.01", met)
 
 
 def scarce_buses(folder):
@@ -118,7 +131,7 @@ def jakarta(folder):
 
 
 if __name__ == "__main__":
-    every = (largest, tight_capacity, scarce_buses, literal_low, literal_medium, paper_tables, jakarta)
+    every = (largest, tight_capacity, scarce_buses, four_buses, literal_low, literal_medium, paper_tables, jakarta)
     for name in sys.argv[1:] or [case.__name__ for case in every]:
         with tempfile.TemporaryDirectory() as scratch:
             {case.__name__: case for case in every}[name](Path(scratch))

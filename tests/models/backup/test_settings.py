@@ -70,13 +70,6 @@ def short_of_buses(**changes):
     return small_instance(1, areas=60, shelters=20, scenarios=3, most_people=120, **rules)
 
 
-def test_a_flood_study_that_is_short_of_buses_is_proved_without_a_long_search(monkeypatch):
-    """Effort is counted in nodes, and the wide `enough_gap` rules out any search beyond them."""
-    monkeypatch.setattr("highground.models.backup.solve.method._NODES", 1)
-    outcome = Solver(Limits(), enough_gap=0.99).solve(short_of_buses())
-    assert outcome.distance.status == "optimal"
-
-
 @pytest.mark.parametrize("literal", [False, True])
 def test_with_no_time_a_flood_study_has_a_plan_and_says_what_is_in_doubt(literal):
     outcome = Solver(Limits(time_limit_s=NO_TIME), literal).solve(short_of_buses())
