@@ -12,5 +12,5 @@ coverage:
     limit_factors: [0.5, 1.5, 2]  # other walking limits, as multiples of max_minutes
     frail_speed_kmh: 1.8
     start_minutes: null      # other start times; null spreads them over the minutes at which ways close
-    enough_gap: 0.01         # an experiment on a large region stops at this gap,
+    enough_gap: 0.001        # an experiment on a large region stops at this gap,
     time_limit_s: 20         # or after this long

@@ -119,7 +119,9 @@ def test_the_experiments_worked_by_hand(planned):
 
 def test_routes_follow_the_road_and_are_as_long_as_their_walks(planned):
     routes = planned.read("coverage_routes").merge(planned.read("coverage_assignments", run="base"))
-    assert shapely.length(shapely.from_wkt(routes.route)) == pytest.approx(60 * routes.minutes.to_numpy(), abs=0.5)
+    assert shapely.length(shapely.from_wkt(routes.route.to_numpy(object))) == pytest.approx(
+        60 * routes.minutes.to_numpy(), abs=0.5
+    )
     assert planned.read("coverage_streets").set_index("site_id").people.to_dict() == pytest.approx(
         {"1": 25, "near": 80}
     )
@@ -180,6 +182,16 @@ def test_a_flood_that_reaches_nobody_is_not_called_a_good_plan(tmp_path):
             and "roved" not in text.split("Settings")[0].split("All tables")[0]
             and "enough" not in text
         )
+
+
+@pytest.mark.parametrize("roads", ["roads.gpkg", None])
+def test_with_no_safe_site_nobody_has_a_safe_walk(tmp_path, roads):
+    study = town(tmp_path, goal="least_cost" if roads else "fairest")
+    study["region"]["roads"] = roads
+    write_raster(tmp_path / "flood.tif", np.ones((10, 20)))
+    run = with_experiments(to_coverage(tmp_path, study).run(build_routes))
+    assert run.read("coverage_runs").no_safe_walk.tolist() == pytest.approx([800, 800])
+    assert run.read("summary", model="coverage").text[0] == "Build no shelter: every candidate site is unsafe."
 
 
 @pytest.mark.parametrize(
