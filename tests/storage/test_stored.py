@@ -1,6 +1,7 @@
 """Studies as earlier releases stored them. Each is the synthetic village of `support.village`."""
 
 import gzip
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -18,9 +19,15 @@ def stored(request, tmp_path):
     return tmp_path
 
 
+def checked_as_stored(name, frame):
+    """A table may gain columns in a later release, and loses none."""
+    table = catalogue()[name]
+    return checked(replace(table, columns={column: table.columns[column] for column in frame}), frame)
+
+
 def test_it_opens_whole_and_fits_todays_schemas(stored):
     with Store([stored / "study.duckdb"]) as tables:
-        rows = {name: len(checked(catalogue()[name], tables.read(name))) for name in tables.names}
+        rows = {name: len(checked_as_stored(name, tables.read(name))) for name in tables.names}
         assert (rows["grid"], rows["walks"], rows["siting_coverage"]) == (8, 16, 8)
         assert tables.read("grid").population.sum() == pytest.approx(800)
         assert tables.read("siting_shelters", run="base").name.tolist() == ["Middle"]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -150,7 +151,9 @@ def reduce(problem: Problem) -> Problem:
     are. Cells of one area that reach the same sites are one.
     """
     problem = problem.keep_links(problem.capacity[problem.site] > NOBODY)
-    problem = _merged(problem.keep_cells(np.bincount(problem.cell, minlength=len(problem.demand)) > 0))
+    problem = _merged(
+        problem.keep_cells((np.bincount(problem.cell, minlength=len(problem.demand)) > 0) & (problem.demand > 0))
+    )
     problem = problem.keep_cells(problem.flow(problem.fixed).short()[1], problem.demand)
     linked = np.bincount(problem.site, minlength=len(problem.cost)) > 0
     return problem.keep_sites(linked | problem.members.any(axis=0) | problem.fixed)
@@ -169,9 +172,10 @@ def for_the_most(problem: Problem) -> Problem:
 
 
 def _merged(problem: Problem) -> Problem:
-    reached = np.split(problem.site, np.flatnonzero(np.diff(problem.cell)) + 1) if len(problem.cell) else []
+    packed, size = problem.site.tobytes(), problem.site.itemsize
+    ends = pairwise((size * np.searchsorted(problem.cell, np.arange(len(problem.demand) + 1))).tolist())
     seen: dict[tuple[int, bytes], int] = {}
-    pairs = enumerate(zip(problem.area.tolist(), reached, strict=True))
-    first = np.array([seen.setdefault((area, sites.tobytes()), cell) for cell, (area, sites) in pairs], dtype=np.int64)
+    cells = enumerate(zip(problem.area.tolist(), ends, strict=True))
+    first = np.array([seen.setdefault((area, packed[a:b]), cell) for cell, (area, (a, b)) in cells], dtype=np.int64)
     demand = np.bincount(first, problem.demand, len(first)).astype(float)
     return replace(problem, demand=demand).keep_cells(first == np.arange(len(first)))
