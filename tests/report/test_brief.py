@@ -33,10 +33,12 @@ from highground.report.brief import bundles, catalogues
 from highground.report.brief.stage import write_brief
 from highground.storage.store import Store
 from highground.study.report import CATALOGUES, Report, languages
+from highground.workflow.job import Job
 from reports import SCRIPT, recorded
 from support import Pipeline, village, write_raster, write_vector
 
 JAPANESE = "ふれあいみんなの館"
+ENGLISH = Report(language="en", currency="USD")
 FEW_SWEEPS = {"curve_points": 2, "limit_factors": [0.5], "start_minutes": []}
 
 
@@ -79,7 +81,7 @@ def ready_made(folder, sites, budget, **coverage):
     (folder / "cells.csv").write_text(
         "cell_id,demand,zone\nfar,7,Far\n" + "".join(f"c{n},1000,Z{n % 2}\n" for n in ids)
     )
-    rows = "".join(f"s{n},École communale {'fondamentale ' * 4}{n},{a},{b},{c}\n" for n, (a, b, c) in enumerate(sites))
+    rows = "".join(f"s{n},École communale {'fondamentale ' * 9}{n},{a},{b},{c}\n" for n, (a, b, c) in enumerate(sites))
     (folder / "sites.csv").write_text(f"site_id,name,capacity,cost,existing\n{rows}", encoding="utf-8")
     (folder / "links.csv").write_text("cell_id,site_id,minutes\n" + "".join(f"c{n},s{n},12\n" for n in ids))
     study = {"name": "mine", "tables": {name: f"{name}.csv" for name in ("cells", "sites", "links")}}
@@ -90,8 +92,11 @@ def ready_made(folder, sites, budget, **coverage):
 def written(run, language="en", currency="USD", **changes):
     """The text of each page of brief.html."""
     run.study = run.study.model_copy(update={"report": Report(language=language, currency=currency)} | changes)
-    html = (run.run(write_brief).folder / "brief.html").read_text(encoding="utf-8")
-    pages = re.findall(r"<article.*?</article>", html, re.DOTALL)
+    return pages_in(run.run(write_brief).folder)
+
+
+def pages_in(folder):
+    pages = re.findall(r"<article.*?</article>", (folder / "brief.html").read_text(encoding="utf-8"), re.DOTALL)
     return [" ".join(unescape(re.sub(r"<[^>]*>", " ", page)).split()) for page in pages]
 
 
@@ -158,6 +163,7 @@ def test_a_hundred_long_names_and_many_cautions_still_take_two_pages(city, brows
     written(city, "fr", "HTG", synthetic=True)
     with opened(browser, city.folder / "brief.html") as page:
         first, second, *annex = printed(page, "Letter")
+        assert page.locator(".second").get_attribute("style"), "the names must be long enough to overfill the page"
     assert first.endswith("Page 1 sur 2") and second.endswith("Page 2 sur 2")
     assert "91 autres, en annexe" in second
     assert {f"s{n}" for n in range(101)} <= set(" ".join(annex).split())
@@ -191,6 +197,37 @@ def test_a_caution_that_the_brief_cannot_word_is_counted(town, tmp_path):
     run.files = list(town.files)
     run.run(lambda job: {"cautions": pd.DataFrame({"stage": ["cells"], "text": "Population polygons overlap."})})
     assert "The technical report, in English, has 1 more caution." in written(run)[0]
+
+
+def changed(run, folder, *statements):
+    """The brief of a copy of the results, after these changes to its tables."""
+    with Store(run.files) as tables:
+        for table, columns in statements:
+            tables.connection.execute(f"CREATE TEMP TABLE {table} AS SELECT * REPLACE ({columns}) FROM {table}")
+        write_brief(Job(run.study.model_copy(update={"report": ENGLISH}), tables, folder=folder))
+    return pages_in(folder)
+
+
+@pytest.mark.parametrize(
+    ("leave", "said"),
+    [("before", "Leave before the water comes. Allow at least 13 min"), ("during", "through water up to 0.5 m deep")],
+)
+def test_when_to_leave_follows_the_study(town, tmp_path, leave, said):
+    setting = f"""if(key = 'coverage', json_merge_patch(value, '{{"leave": "{leave}"}}')::text, value) AS value"""
+    assert said in changed(town, tmp_path, ("settings", setting))[2]
+
+
+def test_what_is_not_proved_or_not_modelled_is_a_caution(town, tmp_path):
+    first, second, sheet, _ = changed(
+        town,
+        tmp_path,
+        ("solves", "'feasible' AS status, 0.01201 AS gap"),
+        ("grid", "0.75 AS modelled_share"),
+        ("coverage_sites", "false AS modelled"),
+    )
+    assert "another may be up to 1.3% better" in first and "It is proved" not in second
+    assert "covers 75.0% of the region. The rest is not known to be dry. About 200 people live there." in first
+    assert "2 open shelters are outside the flood map" in first and "not known to be safe" in sheet
 
 
 def test_a_map_with_no_flooding_is_not_shown_as_safety(tmp_path):

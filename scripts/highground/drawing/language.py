@@ -14,7 +14,7 @@ from highground.drawing.wording import percent
 from highground.money import DOLLAR
 from highground.study.report import CATALOGUES
 
-_LONGEST_NAME = 70
+_LONGEST_NAME = 120
 
 
 class Language:
@@ -93,7 +93,7 @@ class Language:
 
 def name(text: str) -> str:
     """A user's name for a sentence or a table: not too long, and kept from turning the words around it."""
-    text = text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1].rstrip()}…"
+    text = text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 20]}…{text[-19:]}"
     if any(unicodedata.bidirectional(letter) in ("R", "AL", "RLO", "RLE") for letter in text):
         return f"\N{FIRST STRONG ISOLATE}{text}\N{POP DIRECTIONAL ISOLATE}"
     return text

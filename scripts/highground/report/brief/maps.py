@@ -48,7 +48,8 @@ def region_map(sketch: Sketch, ground: Backdrop, words: Language) -> Map:
     levels = sorted((rows for _, rows in ground.areas.groupby("level") if len(rows) > 1), key=len)
     if levels:
         outlines = shapely.get_rings(shapely.get_parts(levels[0]["shape"].to_numpy()))
-        drawn.add("line", "border", words.say("Edge of an area"), paper.lines(outlines))
+        once = shapely.line_merge(shapely.union_all(outlines))
+        drawn.add("line", "border", words.say("Edge of an area"), paper.lines(shapely.get_parts(once)))
     drawn.add("line", "boundary", "", paper.lines(ground.boundary))
     _mark(drawn, lettering, sketch.sites)
     if levels and len(levels[0]) <= _MOST_NAMED_AREAS:

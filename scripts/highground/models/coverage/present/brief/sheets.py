@@ -174,7 +174,7 @@ def _squares(words: Language, walks: pd.DataFrame) -> list[Places]:
     band = np.where(closes, np.searchsorted(starts, minutes, side="right") - 1, -1)
     bands = [
         Places(kind, words.say("Last start: minute {minute}", minute=words.number(start)), xy[band == index])
-        for index, (kind, start) in enumerate(zip(_BANDS, starts, strict=False))
+        for index, (kind, start) in enumerate(zip(_BANDS[-len(starts) :], starts, strict=True))
     ]
     return [*bands, Places("served", words.say("The route stays open"), xy[~closes])]
 

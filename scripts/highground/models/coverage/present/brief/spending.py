@@ -130,5 +130,5 @@ def _budgets(facts: Facts, curve: pd.DataFrame) -> Grid:
         for cost, shelters, people in [(plan.cost, plan.shelters, facts.sheltered), *more[chosen]]
     ]
     titles = words.say("Cost"), words.say("New shelters"), words.say("With a place"), words.say("Share")
-    note = words.say("This plan is in bold. A larger one need not keep its sites.")
+    note = words.say("This plan is in bold. The others are planned afresh, for the most people.")
     return Grid("", [Heading(title, True) for title in titles], rows, note=note, marked=[0])
