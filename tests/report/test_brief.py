@@ -221,8 +221,8 @@ def test_what_is_not_proved_or_not_modelled_is_a_caution(town, tmp_path):
     first, second, sheet, _ = changed(
         town,
         tmp_path,
-        ("solves", "'feasible' AS status, 0.01201 AS gap"),
-        ("grid", "0.75 AS modelled_share"),
+        ("solves", "'feasible' AS status, 0.01201::double AS gap"),
+        ("grid", "0.75::double AS modelled_share"),
         ("coverage_sites", "false AS modelled"),
     )
     assert "another may be up to 1.3% better" in first and "It is proved" not in second
