@@ -14,7 +14,7 @@ from highground.workflow.summary import NOT_CONVERTED
 if TYPE_CHECKING:
     from highground.workflow.job import Job
 
-_MONEY = re.compile(r"cost|budget|^fee$|^price$")
+_MONEY = re.compile(r"cost|budget|fee|price")
 _CHOOSE_SITES = ("coverage", "siting", "behaviour")
 _MOST_NAMED = 6
 

@@ -41,6 +41,7 @@ class Stages:
         writes_files: bool = False,
         assets: Sequence[str] = (),
         generates: Sequence[str] = (),
+        shows_no_money: bool = False,
     ) -> Stage:
         """Declares a stage.
 
@@ -55,6 +56,7 @@ class Stages:
         writes_files: it writes a folder, laid over the results folder, in place of tables.
         assets: patterns of the package's files that it reads and does not import by name, such as templates.
         generates: the files in resources/ that it makes for other stages.
+        shows_no_money: it imports code that writes money, and calls none of it.
         """
         options = dict(options or {})
         layers = layers_in({key: setting(self.study, key) for key in settings} | options)
@@ -70,7 +72,7 @@ class Stages:
                 missing[key] = layer.path
         others = [file for pattern in assets for file in PACKAGE.glob(pattern)]
         code = self.fingerprints.of_code([PACKAGE / function.partition(":")[0], *others])
-        if "money.py" in code:
+        if "money.py" in code and not shows_no_money:
             settings = [*settings, "report.currency"]
         values = plain_settings(self.study, settings) | to_jsonable_python(options) | {"parts": parts}
         recipe = Recipe(values, files, code, {stage.name: stage.recipe.key for stage in direct})
