@@ -1,12 +1,13 @@
 """The base plan's road loads, for the report's map."""
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from highground.drawing.overlays import Look, Overlay
 from highground.drawing.shelf import Shelf
 from highground.drawing.wording import number
-from highground.geometry.transforms import WGS84
+from highground.geometry.transforms import WGS84, transform_xy
 from highground.models.traffic.present.maps import _CLASSES
 
 
@@ -39,4 +40,15 @@ def overlay(shelf: Shelf) -> Overlay | None:
     if (shelf.rows("traffic_runs", run="base").status == "infeasible").any():
         note += " These are the loads of the least bad set of shelters, which is no plan."
     looks = [Look(label, colour, 1 + 1.2 * width) for _, label, colour, width in _CLASSES]
-    return Overlay("traffic", "Road loads", note, looks, rows.assign(**facts), crs)
+    rows = rows.assign(**facts)
+    if len(shelters := _shelters(shelf, crs)):
+        rows = pd.concat([rows, shelters.assign(look=len(looks))])
+        looks.append(Look("Open shelter", "#0072B2", 6, point=True))
+    return Overlay("traffic", "Road loads", note, looks, rows, crs)
+
+
+def _shelters(shelf: Shelf, crs: str) -> pd.DataFrame:
+    opened = shelf.rows("traffic_shelters", run="base", open=True).dropna(subset=["lon", "lat"])
+    x, y = transform_xy(opened.lon.to_numpy(float), opened.lat.to_numpy(float), WGS84, crs)
+    facts = {"Vehicles": opened.vehicles.map(number), "Room for (vehicles)": opened.capacity.map(number)}
+    return opened[["scenario", "name"]].assign(shape=shapely.points(x, y), **facts)
