@@ -41,6 +41,7 @@ for model in MODELS:
 
 
 include: "rules/beside.smk"
+include: "rules/currency.smk"
 include: "rules/report.smk"
 include: "rules/targets.smk"
 

@@ -15,6 +15,7 @@ elif RISKS and study.region and study.region.candidates:
         "models/siting/inputs/risks.py:build_risks",
         settings=["risk", "region.wealth", "region.max_missing_share", "shelters.cost", "solver"],
         after=["walks", *(["need"] if study.risk.need_among == "exposed" else [])],
+        shows_no_money=True,
     )
 
 if study.siting:

@@ -196,7 +196,7 @@ housing_tradeoff:
     budget_before: *before
     budget_after: {type: number, min: 0, unit: dollars, about: Budget after the disaster}
     expected_utility: *expected
-    gain_per_million: {type: number, optional: true, about: "Expected utility gained per $1 million moved, since the split before"}
+    gain_per_million: {type: number, optional: true, about: "Expected utility gained per million moved, since the split before"}
 housing_values:
   about: What planning, foresight, whole units and more resources are worth, in units of the objective.
   key: [measure]
@@ -205,6 +205,6 @@ housing_values:
       type: text
       values: [rounding, stochastic_solution, perfect_information, dollar_before, dollar_after, hotel_room]
       about: "`rounding`, `stochastic_solution`, `perfect_information`, `dollar_before`, `dollar_after` or `hotel_room`"
-    value: {type: number, min: 0, about: "The difference between two runs' objectives, per dollar or room for the last three"}
+    value: {type: number, min: 0, about: "The difference between two runs' objectives, per unit of money or room for the last three"}
     low: {type: number, min: 0, about: The runs' bounds prove that it is at least this}
     high: {type: number, min: 0, optional: true, about: They prove that it is at most this}

@@ -5,8 +5,8 @@ import pandas as pd
 from highground.drawing.blocks import Grid, Heading
 from highground.drawing.shelf import Shelf
 from highground.drawing.sureness import is_moot
-from highground.drawing.wording import counted, dollars, joined, label, number, out_of
-from highground.money import sign
+from highground.drawing.wording import counted, joined, label, number, out_of
+from highground.money import money, sign
 
 
 def building_headline(shelf: Shelf, model: str, shelters: pd.DataFrame) -> str:
@@ -57,6 +57,6 @@ def little_used(shelters: pd.DataFrame) -> str:
         return ""
     return (
         f"Under half of the places are used at {joined(few.name, most=4)}: "
-        f"{counted(few.people.sum(), 'person', 'people')}, for {dollars(few.cost.sum())}. The model takes the budget "
+        f"{counted(few.people.sum(), 'person', 'people')}, for {money(few.cost.sum())}. The model takes the budget "
         "as a limit and does not try to save money, so judge whether that is worth it."
     )

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from highground.errors import Caution, InputError, listing, suggestion
+from highground.money import money
 from highground.solving.checking import require
 from highground.solving.units import budget_row, objective_unit
 from highground.workflow.job import Job
@@ -108,7 +109,7 @@ class SiteRules:
         if self.quotas:
             required = f"{required} and " * bool(self.must_open) + "the shelters required in each area"
         if budget is not None and (least := costs[self.cheapest(sites, costs)].sum()) > budget * (1 + 1e-12):
-            return f"{required} cost at least ${least:,.0f}, which is ${least - budget:,.0f} over the budget"
+            return f"{required} cost at least {money(least)}, which is {money(least - budget)} over the budget"
         if at_most is not None and (fewest := np.count_nonzero(self.cheapest(sites, np.ones(len(sites))))) > at_most:
             return f"{required} number at least {fewest}, and this run allows {at_most}"
         return None

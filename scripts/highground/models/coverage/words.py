@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from highground.drawing.wording import counted, dollars, joined, number, out_of, percent, whole_numbers
+from highground.drawing.wording import counted, joined, number, out_of, percent, whole_numbers
+from highground.money import money
 
 NOBODY = "nobody is in need"
 NOBODY_CAUTION = (
@@ -35,7 +36,7 @@ def headline(
     if not plan.in_need:
         return "The flood reaches nobody who would need a shelter."
     if plan.shelters:
-        price = dollars(plan.cost) if budget is None else out_of(plan.cost, budget)
+        price = money(plan.cost) if budget is None else out_of(plan.cost, budget)
         return f"Build {counted(plan.shelters, 'shelter')} for {price}."
     left = plan.no_safe_walk + plan.too_far + plan.no_room
     if not left:
@@ -86,13 +87,13 @@ def little_added(new: pd.DataFrame) -> str:
         if site.loss < 1e-9 * site.capacity:
             return f"{site['name']} adds nobody, and is built because a rule asks for it"
         who = "under one person" if site.loss < 1 else counted(site.loss, "person", "people")
-        return f"{site['name']} adds {who}, at {dollars(site.cost / site.loss)} a person"
+        return f"{site['name']} adds {who}, at {money(site.cost / site.loss)} a person"
 
     listed = "; ".join(about(site) for _, site in few.head(3).iterrows())
     more = f"; and {number(len(few) - 3)} more in table coverage_shelters" * (len(few) > 3)
     count = counted(len(few), "new shelter adds under a tenth of its", "new shelters add under a tenth of their")
     return (
-        f"{count} places, for {dollars(few.cost.sum())}: {listed}{more}. Moving those people by other means may be "
+        f"{count} places, for {money(few.cost.sum())}: {listed}{more}. Moving those people by other means may be "
         "cheaper. With the goal `most_people`, `coverage.max_cost_per_person` leaves such sites out."
     )
 

@@ -8,7 +8,8 @@ from highground.drawing.blocks import Decision, Grid, Heading, Topic
 from highground.drawing.described import Model
 from highground.drawing.shelf import Shelf
 from highground.drawing.sureness import proof_of
-from highground.drawing.wording import counted, dollars, number, percent, whole_numbers
+from highground.drawing.wording import counted, number, percent, whole_numbers
+from highground.money import money, sign
 
 
 def decision(shelf: Shelf) -> Decision:
@@ -18,11 +19,11 @@ def decision(shelf: Shelf) -> Decision:
         return Decision(shelf.rows("summary", model="backup").sort_values("line").text.iloc[0])
     headline = (
         f"Open {number(rows.shelters.sum())} of {counted(len(shelf.rows('backup_shelters')), 'shelter')} for "
-        f"{dollars(rows.opening_cost.sum())}, and keep {counted(rows.most_buses.sum(), 'bus', 'buses')} on call."
+        f"{money(rows.opening_cost.sum())}, and keep {counted(rows.most_buses.sum(), 'bus', 'buses')} on call."
     )
     text = (
         f"Of {counted(need, 'person', 'people')} in need, {number(placed)} ({percent(placed, need)}) have a place in "
-        f"every scenario. The buses are expected to cost {dollars(rows.bus_cost.sum())}."
+        f"every scenario. The buses are expected to cost {money(rows.bus_cost.sum())}."
     )
     notes = shelf.rows("solves", model="backup").query("run in ('base', 'base_cost')").reason.dropna().unique()
     left = f"{counted(need - placed, 'person has', 'people have')} no place that is safe in every scenario."
@@ -72,8 +73,8 @@ def _jurisdiction_grid(rows: pd.DataFrame) -> Grid:
         "Without": rows.people - rows.people_placed,
         "Shelters": rows.shelters,
         "Buses on call": rows.most_buses,
-        "Opening cost ($)": whole_numbers(rows.opening_cost),
-        "Expected bus cost ($)": whole_numbers(rows.bus_cost),
+        f"Opening cost ({sign()})": whole_numbers(rows.opening_cost),
+        f"Expected bus cost ({sign()})": whole_numbers(rows.bus_cost),
     }
     lines = [[name, *map(number, values)] for name, *values in zip(rows.jurisdiction, *columns.values(), strict=True)]
     headings = [Heading("Jurisdiction"), *(Heading(title, numeric=True) for title in columns)]
@@ -89,7 +90,7 @@ def topics(shelf: Shelf) -> list[Topic]:
     columns = {"mode": "Coordination", "people_placed": "", "km_per_person": "Distance per person (km)"}
     modes = shelf.grid(
         "backup_coordination",
-        columns | {"cost_per_person": "Highest cost per person ($)", "reason": "Note"},
+        columns | {"cost_per_person": f"Highest cost per person ({sign()})", "reason": "Note"},
         note="With total coordination, people may go to any jurisdiction. With partial, they cross a border only by "
         "bus, when their shelter fails. With none, they never do.",
     )

@@ -12,10 +12,11 @@ from pyproj import Transformer
 
 from highground.drawing.figures import BLUE, GREEN, GREY, ORANGE, VERMILION, Gallery
 from highground.drawing.maps import draw_outlines, frame_map, legend_below
+from highground.money import sign
 from highground.storage.store import Store
 from highground.workflow.job import Job
 
-_KM, _COST = "Distance per person (km)", "Highest cost per person ($)"
+_KM = "Distance per person (km)"
 _MOST_JURISDICTIONS = 25
 
 
@@ -85,6 +86,10 @@ def _flows(gallery: Gallery, tables: Store, level: str | None) -> None:
         legend_below(figure, 4)
 
 
+def _cost_label() -> str:
+    return f"Highest cost per person ({sign()})"
+
+
 def _bars(axes: Axes, values: pd.Series, label: str) -> None:
     bars = axes.barh(values.index, values.fillna(0), color=[BLUE if name == "RP" else GREY for name in values.index])
     axes.bar_label(bars, ["no plan" if np.isnan(value) else f"{value:,.2f}" for value in values], padding=3)
@@ -97,7 +102,7 @@ def _uncertainty(gallery: Gallery, rows: pd.DataFrame) -> None:
     shown = [name for name in words if name in rows.index]
     with gallery.figure("backup_uncertainty", "What uncertainty costs", (9, 3.2)) as figure:
         panels = figure.subplots(1, 2, sharey=True)
-        for axes, name, label in zip(panels, ("km_per_person", "cost_per_person"), (_KM, _COST), strict=True):
+        for axes, name, label in zip(panels, ("km_per_person", "cost_per_person"), (_KM, _cost_label()), strict=True):
             _bars(axes, rows[name][shown], label)
             gains = rows[name][["EVPI", "VSS"]].map(lambda value: "not finite" if np.isnan(value) else f"{value:,.2f}")
             axes.set_title(f"EVPI {gains.EVPI}, VSS {gains.VSS}", loc="left")
@@ -110,7 +115,11 @@ def _cooperation(gallery: Gallery, rows: pd.DataFrame) -> None:
     size = 11, 2 + 0.45 * len(names)
     with gallery.figure("backup_coordination", "What cooperating changes for each jurisdiction", size) as figure:
         panels = figure.subplots(1, 3, sharey=True)
-        labels = {"people_placed": "People placed", "km_per_person": _KM, "cost_per_person": "Cost per person ($)"}
+        labels = {
+            "people_placed": "People placed",
+            "km_per_person": _KM,
+            "cost_per_person": f"Cost per person ({sign()})",
+        }
         for axes, (column, label) in zip(panels, labels.items(), strict=True):
             for step, (mode, colour) in enumerate({"total": BLUE, "partial": ORANGE, "none": GREY}.items()):
                 values = rows[rows["mode"] == mode].set_index("jurisdiction")[column].astype(float)
@@ -125,7 +134,7 @@ def _cooperation(gallery: Gallery, rows: pd.DataFrame) -> None:
 
 
 def _own_share(gallery: Gallery, rows: pd.DataFrame) -> None:
-    labels = {"km_per_person": _KM, "cost_per_person": _COST}
+    labels = {"km_per_person": _KM, "cost_per_person": _cost_label()}
     if rows.people_placed.nunique() > 1:
         labels["people_placed"] = "People placed"
     title = "What keeping people in their own jurisdiction changes"
@@ -150,7 +159,7 @@ def _trade_off(gallery: Gallery, rows: pd.DataFrame) -> None:
         for (km, cost), same in rows.round(6).groupby(["km_per_person", "cost_per_person"]):
             allowed = ", ".join(f"{100 * tolerance:g}%" for tolerance in same.distance_tolerance)
             axes.annotate(allowed, (km, cost), (5, 5), textcoords="offset points")
-        axes.set(xlabel=_KM, ylabel=_COST, ylim=(0, 1.15 * (rows.cost_per_person.max() or 1)))
+        axes.set(xlabel=_KM, ylabel=_cost_label(), ylim=(0, 1.15 * (rows.cost_per_person.max() or 1)))
         flat = ". None of them buys a lower cost" * bool(len(rows) > 1 and rows.cost_per_person.round(6).nunique() == 1)
         axes.set_title(f"Each label is the extra distance allowed{flat}", loc="left")
         axes.margins(x=0.15)

@@ -9,6 +9,7 @@ from highground.errors import Caution, NoPlanError, listing
 from highground.models.backup.solve.check import verified
 from highground.models.backup.solve.instance import Outcome, Plan
 from highground.models.backup.solve.runs import Run, Solver, read_instance, run_frames
+from highground.money import money
 from highground.solving.no_flooding import NO_FLOODING, NO_PLAN, shows_no_flooding
 from highground.workflow.job import Frames, Job, present, summary_frame
 
@@ -95,19 +96,19 @@ def _summary(outcome: Outcome, frames: Frames, from_region: bool) -> list[str]:
     placed, people, count = plan.walkers.sum(), plan.instance.people.sum(), plan.opened.sum()
     if not people:
         return ["Open no shelter: nobody in need lives on flooded land."]
-    cost = f"${plan.opening_cost.sum():,.0f}"
+    cost = money(plan.opening_cost.sum())
     # A flood study's only opening costs are those of building, which the siting plan has already counted.
     cost = f"including new ones that cost {cost} in the siting plan" if from_region else f"at a cost of {cost}"
     cost = "all of them existing" if from_region and not plan.opening_cost.any() else cost
     lines = [
         f"Open {count:,} of {len(plan.opened):,} shelters for {placed:,} people, {cost}, "
-        f"and expect ${plan.bus_cost.sum():,.0f} for buses:"
+        f"and expect {money(plan.bus_cost.sum())} for buses:"
     ]
     for row in rows.head(_MOST_LISTED).itertuples():
-        each = f" (${row.cost_per_person:,.2f} per person in need)" if row.people else ""
+        each = f" ({money(row.cost_per_person, 2)} per person in need)" if row.people else ""
         lines.append(
             f"  {row.jurisdiction}: {row.shelters:,.0f} shelter{'s' * (row.shelters != 1)}, {row.most_buses:,} "
-            f"bus{'es' * (row.most_buses != 1)} on call, ${row.opening_cost + row.bus_cost:,.0f}{each}"
+            f"bus{'es' * (row.most_buses != 1)} on call, {money(row.opening_cost + row.bus_cost)}{each}"
         )
     if len(rows) > _MOST_LISTED:
         lines.append(f"  and {len(rows) - _MOST_LISTED:,} more, in tables/backup_jurisdictions.csv")

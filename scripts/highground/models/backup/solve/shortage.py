@@ -8,6 +8,7 @@ from highground.errors import listing
 from highground.models.backup.solve.instance import Arcs, Instance
 from highground.models.backup.solve.reduced import Reduced
 from highground.models.backup.solve.relaxation import WHOLE, Relaxation
+from highground.money import money
 from highground.solving.proof import Limits
 
 _MOST_LISTED = 5
@@ -165,7 +166,7 @@ def _too_little_money(data: Instance, limits: Limits) -> str:
         return "no plan keeps within backup.budget"
     least, spending, budget = least * data.money_unit, plan.spending * data.money_unit, data.budget * data.money_unit
     parts = [
-        f"'{data.names.jurisdictions[k]}' spends ${spending[k]:,.0f} of ${budget[k]:,.0f}"
+        f"'{data.names.jurisdictions[k]}' spends {money(spending[k])} of {money(budget[k])}"
         for k in np.flatnonzero(spending > budget)
     ]
-    return f"the budgets are at least ${least:,.0f} short. In the nearest plan found, {_first_few(parts)}"
+    return f"the budgets are at least {money(least)} short. In the nearest plan found, {_first_few(parts)}"

@@ -4,8 +4,9 @@ import pandas as pd
 
 from highground.drawing.map_plans import MapPlans, site_notes
 from highground.drawing.shelf import Shelf
-from highground.drawing.wording import counted, dollars, label, number
+from highground.drawing.wording import counted, label, number
 from highground.models.behaviour.present import chapter
+from highground.money import money
 
 # Each experiment's series, and its runs' label around their setting.
 _SERIES = {
@@ -37,7 +38,7 @@ def plans(shelf: Shelf) -> MapPlans | None:
         series, text = _SERIES.get(run.experiment, ("Other plans", ""))
         setting = names[run.setting] if run.experiment == "without" else run.setting
         about = (
-            f"It builds {counted(run.shelters, 'shelter')} for {dollars(run.cost)}, and {number(run.people)} people "
+            f"It builds {counted(run.shelters, 'shelter')} for {money(run.cost)}, and {number(run.people)} people "
             f"go to them.{' It is not proved best.' * (run.status != 'optimal')}"
         )
         described.append((run.run, series, text.format(setting) or titles.get(run.run, label(run.run)), about))

@@ -8,6 +8,7 @@ import pandas as pd
 from highground.errors import NoPlanError
 from highground.models.behaviour.solve.instance import Plan
 from highground.models.behaviour.solve.runs import Case, Run, run_frames
+from highground.money import money
 from highground.solving.no_flooding import NO_FLOODING, NO_PLAN, shows_no_flooding
 from highground.solving.proof import Limits
 from highground.workflow.job import Frames, Job, present, summary_frame
@@ -33,7 +34,7 @@ def _why_empty(case: Case, plan: Plan) -> str:
     if sites.empty:
         return "every candidate site is barred, too flooded or too far from a road"
     if sites.cost.min() > budget:
-        return f"the budget of ${budget:,.0f} is below the cheapest shelter, ${sites.cost.min():,.0f}"
+        return f"the budget of {money(budget)} is below the cheapest shelter, {money(sites.cost.min())}"
     if not (cells.risk * cells.demand).any():
         return "nobody in need is left at risk"
     if not np.isin(case.planner.lists.site, sites.index).any():
@@ -63,7 +64,7 @@ def _coverage(job: Job, case: Case, plan: Plan) -> pd.DataFrame:
 
 def _summary(case: Case, plan: Plan, coverage: pd.DataFrame) -> list[str]:
     sites = case.instance.sites.assign(people=plan.by_site(case.instance))[plan.opened].sort_values("name")
-    total, price = coverage.sum(numeric_only=True), f"${sites.cost.sum():,.0f} of ${case.question.budget:,.0f}"
+    total, price = coverage.sum(numeric_only=True), f"{money(sites.cost.sum())} of {money(case.question.budget)}"
     lines = [f"If people choose for themselves, build {len(sites)} shelter{'s' * (len(sites) != 1)} for {price}:"]
     if sites.empty:
         lines = [f"If people choose for themselves, build no shelter: {plan.proof.reason}."]

@@ -11,6 +11,7 @@ from highground.drawing.wording import counted, number, percent
 from highground.models.coverage import words
 from highground.models.coverage.present.decision import MOST_LISTED, build_grid, decision, new_shelters, people, run_of
 from highground.models.coverage.present.standings import STANDINGS, People, areas_of_cells
+from highground.money import sign
 
 _GOALS = {"most_people": "Most people", "least_cost": "Least cost", "fairest": "Fairest"}
 _STATES = {
@@ -84,7 +85,9 @@ def _more_money(shelf: Shelf) -> Topic:
         [number(row.cost), number(row.shelters), number(row.people), percent(row.people, base.in_need), number(price)]
         for row, price in zip(curve.itertuples(), each, strict=True)
     ]
-    headings = _numeric("Cost ($)", "New shelters", "People with a place", "Of those in need", "Each person more ($)")
+    headings = _numeric(
+        f"Cost ({sign()})", "New shelters", "People with a place", "Of those in need", f"Each person more ({sign()})"
+    )
     marked = [index for index, cost in enumerate(curve.cost) if cost == base.cost]
     text = "Each row is planned afresh for the most people, so a larger plan need not keep a smaller one's sites."
     grid = Grid("What each budget buys", headings, rows, note=text, marked=marked)
@@ -98,7 +101,7 @@ def _goals(shelf: Shelf) -> Topic:
     runs = runs.assign(people=runs.in_existing + runs.in_new).reindex([goal for goal in _GOALS if goal in runs.index])
     columns = {
         "New shelters": runs.shelters.map(number),
-        "Cost ($)": runs.cost.map(number),
+        f"Cost ({sign()})": runs.cost.map(number),
         "People": runs.people.map(number),
     }
     if runs.lowest_share.notna().any():

@@ -5,9 +5,10 @@ import pandas as pd
 from highground.drawing.blocks import Decision, Grid, Heading
 from highground.drawing.shelf import Shelf
 from highground.drawing.sureness import proof_of
-from highground.drawing.wording import counted, dollars, label, number, percent
+from highground.drawing.wording import counted, label, number, percent
 from highground.models.coverage import words
 from highground.models.coverage.present.standings import People
+from highground.money import money, sign
 
 MOST_LISTED = 15
 # The stages whose cautions bear on this plan.
@@ -58,7 +59,7 @@ def _goal(shelf: Shelf, base: pd.Series) -> str:
     if base.goal == "least_cost":
         return f"The goal is the least cost for {100 * settings['coverage.target_share']:g}% of the people in need."
     if (most := settings.get("coverage.max_cost_per_person")) and base.shelters:
-        return f"A site is built only if it shelters someone more for {dollars(most)} or less."
+        return f"A site is built only if it shelters someone more for {money(most)} or less."
     if base.shelters and settings["shelters.budget"] - base.cost >= new_shelters(shelf).cost.min() > 0:
         return "The rest of the budget is not spent, since no other site that it buys would add anyone."
     return ""
@@ -77,7 +78,7 @@ def the_most(shelf: Shelf) -> str:
         return f"No candidate site would add anyone to that.{rest}" if beyond else ""
     return (
         f"The most that the candidate sites can do is {people(most.people)} ({percent(most.people, base.in_need)}), "
-        f"with {counted(most.shelters, 'new shelter')} for {dollars(most.cost)}.{rest}"
+        f"with {counted(most.shelters, 'new shelter')} for {money(most.cost)}.{rest}"
     )
 
 
@@ -179,7 +180,7 @@ def build_grid(shelf: Shelf, new: pd.DataFrame, count: int, folded: bool = False
         ("Adds people", "adds", False),
         ("Takes", "people", True),
         ("Places", "capacity", True),
-        ("Cost ($)", "cost", False),
+        (f"Cost ({sign()})", "cost", False),
     ):
         columns[Heading(title, numeric=True, minor=minor)] = new[name].map(number)
         total.append(number(new[name].sum()))

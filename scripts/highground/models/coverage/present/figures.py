@@ -10,11 +10,12 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from highground.drawing.figures import BLUE, GREY, Gallery
 from highground.drawing.maps import legend_below
-from highground.drawing.wording import dollars, label, number
+from highground.drawing.wording import label, number
 from highground.models.coverage.present.maps import draw_maps
 from highground.models.coverage.present.standings import COLOURS, STANDINGS, areas_of_cells, runs_to_show
 from highground.models.coverage.settings import Coverage
 from highground.models.coverage.words import CAUSES
+from highground.money import money
 from highground.storage.store import Store
 from highground.workflow.job import Job
 
@@ -110,7 +111,7 @@ def _curve(gallery: Gallery, curve: pd.DataFrame, base: pd.Series) -> None:
         )
         axes.axhline(base.in_need, color=GREY, linestyle="--", label="Everyone in need")
         axes.set(xlabel="Budget", ylabel="People with a place", xlim=(0, None), ylim=(0, 1.05 * base.in_need))
-        axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: dollars(value)), major_locator=MaxNLocator(4))
+        axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: money(value)), major_locator=MaxNLocator(4))
         _in_people(axes.yaxis)
         legend_below(figure, 4)
 

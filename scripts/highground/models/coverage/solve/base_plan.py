@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from highground.drawing.wording import counted, dollars, joined, number, percent
+from highground.drawing.wording import counted, joined, number, percent
 from highground.errors import Caution
 from highground.models.coverage import words
 from highground.models.coverage.solve import results
 from highground.models.coverage.solve.case import Case
 from highground.models.coverage.solve.instance import Plan
 from highground.models.coverage.solve.method import Effort, solve_coverage, use_only
+from highground.money import money
 from highground.solving.proof import Limits, solves_frame
 from highground.workflow.job import Frames, Job, summary_frame
 
@@ -78,8 +79,8 @@ def _why_nothing(case: Case, plan: Plan) -> str:
     if use_only(instance, allowed, Limits(), in_order=False).people.sum() <= plan.people.sum() * (1 + 1e-9):
         return f"no safe candidate site within {settings.max_minutes:g} minutes of those left out would add anyone"
     if settings.goal == "most_people" and settings.max_cost_per_person and instance.sites.cost[allowed].min() <= budget:
-        return f"no site within the budget shelters someone more for {dollars(settings.max_cost_per_person)} or less"
-    return f"the budget of {dollars(budget)} buys no site that would add anyone"
+        return f"no site within the budget shelters someone more for {money(settings.max_cost_per_person)} or less"
+    return f"the budget of {money(budget)} buys no site that would add anyone"
 
 
 def _notices(case: Case, base: pd.Series, new: pd.DataFrame) -> None:
@@ -102,7 +103,7 @@ def _notices(case: Case, base: pd.Series, new: pd.DataFrame) -> None:
     if settings.goal == "least_cost" and sheltered < settings.target_share * base.in_need * (1 - 1e-9):
         notice(Caution(words.target_missed(settings.target_share, sheltered, base.in_need)))
     if settings.goal == "least_cost" and base.cost > (budget := case.job.study.shelters.budget):
-        notice(f"The goal `least_cost` takes no budget. Its plan costs more than shelters.budget, {dollars(budget)}.")
+        notice(f"The goal `least_cost` takes no budget. Its plan costs more than shelters.budget, {money(budget)}.")
     in_need = instance.cells[instance.cells.in_need > 0]
     if beyond := sorted(
         set(in_need.area.dropna()) - set(in_need.area[instance.within_reach(case.rules)[in_need.index]])

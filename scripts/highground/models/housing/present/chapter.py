@@ -8,7 +8,8 @@ from highground.drawing.blocks import Decision, Grid, Heading, Topic
 from highground.drawing.described import THESIS, Model
 from highground.drawing.shelf import Shelf
 from highground.drawing.sureness import proof_of
-from highground.drawing.wording import counted, dollars, joined, number, out_of, percent, whole_numbers, whole_table
+from highground.drawing.wording import counted, joined, number, out_of, percent, whole_numbers, whole_table
+from highground.money import money, sign
 
 # The run `base` may stock fractions of a unit.
 ORDERED = "whole_units"
@@ -23,13 +24,13 @@ def decision(shelf: Shelf) -> Decision:
         f"Before the season, stock {counted(stock.units.sum(), 'housing unit')} and contract "
         f"{counted(len(contracts), 'supplier')}, for {out_of(run.spent_before, run.budget_before)}."
     )
-    bought = [f"{row.type}: {counted(row.units, 'unit')}, {dollars(row.cost)}" for row in stock.itertuples()]
-    bought += [f"A contract with {row.supplier}: {dollars(row.fee)}" for row in contracts.itertuples()]
+    bought = [f"{row.type}: {counted(row.units, 'unit')}, {money(row.cost)}" for row in stock.itertuples()]
+    bought += [f"A contract with {row.supplier}: {money(row.fee)}" for row in contracts.itertuples()]
     short = outcomes[outcomes.unhoused > 0]
     text = (
         f"Every household in need is then housed in {len(outcomes) - len(short)} of "
         f"{counted(len(outcomes), 'scenario')}. The response is expected to cost a further "
-        f"{dollars(outcomes.probability @ outcomes.total)}."
+        f"{money(outcomes.probability @ outcomes.total)}."
     )
     left = joined(f"{number(row.unhoused)} in {row.scenario}" for row in short.itertuples())
     return Decision(
@@ -54,7 +55,7 @@ def _outcomes(shelf: Shelf) -> pd.DataFrame:
 
 
 def _scenario_grid(outcomes: pd.DataFrame) -> Grid:
-    titles = ["Chance", "Households in need", "Housed", "Not housed", "Cost ($)", "Budget ($)"]
+    titles = ["Chance", "Households in need", "Housed", "Not housed", f"Cost ({sign()})", f"Budget ({sign()})"]
     rows = [
         [
             row.scenario,
@@ -133,8 +134,8 @@ def _policies(shelf: Shelf) -> Topic:
 
 def _more_money(shelf: Shelf, worth: dict[str, str]) -> Topic:
     margins = {
-        "dollar_before": "$1 million more before the season",
-        "dollar_after": "$1 million more after a disaster",
+        "dollar_before": f"{money(1)} million more before the season",
+        "dollar_after": f"{money(1)} million more after a disaster",
         "hotel_room": "100 more hotel rooms",
     }
     rows = [[text, worth[measure]] for measure, text in margins.items() if measure in worth]

@@ -13,6 +13,7 @@ from highground.models.housing.present.maps import draw_maps
 from highground.models.housing.settings import Housing, Lodging, Unit
 from highground.models.housing.solve.instance import Preferences
 from highground.models.housing.solve.utility import closeness
+from highground.money import UNIT, money, prefix, unit_name
 from highground.storage.store import Store
 from highground.workflow.job import Job
 
@@ -95,7 +96,7 @@ def _spending(gallery: Gallery, spending: pd.DataFrame) -> None:
         axes.scatter(
             spending.budget / _MILLION, range(len(table)), 200, "black", marker="|", label="Budget", clip_on=False
         )
-        axes.set(xlabel="Million dollars", xlim=(0, 1.03 * spending.budget.max() / _MILLION or 1))
+        axes.set(xlabel=f"Million {unit_name(UNIT)}", xlim=(0, 1.03 * spending.budget.max() / _MILLION or 1))
         legend_below(figure, 5)
 
 
@@ -125,7 +126,7 @@ def _mix(gallery: Gallery, tables: Store, run: str, title: str, colours: dict[st
 def _tradeoff(gallery: Gallery, rows: pd.DataFrame, own_budget: float) -> None:
     total = (rows.budget_before + rows.budget_after).iloc[0] / _MILLION
     with gallery.figure(
-        "housing_tradeoff", f"Splitting ${total:,g} million between before and after", (9.5, 4)
+        "housing_tradeoff", f"Splitting {prefix()}{total:,g} million between before and after", (9.5, 4)
     ) as figure:
         left, right = figure.subplots(1, 2, sharex=True)
         for scenarios, label, colour in (
@@ -136,8 +137,11 @@ def _tradeoff(gallery: Gallery, rows: pd.DataFrame, own_budget: float) -> None:
                 left.plot(own.budget_before / _MILLION, own.expected_utility, "o-", color=colour, label=label)
                 right.plot(own.budget_before / _MILLION, own.gain_per_million, "o-", color=colour)
         right.axhline(0, color="black", linewidth=0.5)
-        for axes, label in ((left, "Expected utility"), (right, "Gain per $1 million moved, in the last step")):
+        for axes, label in (
+            (left, "Expected utility"),
+            (right, f"Gain per {money(1)} million moved, in the last step"),
+        ):
             axes.axvline(own_budget / _MILLION, color=GREY, linestyle=":", label="The study's split")
-            axes.set(xlabel="Budget before the disaster (million dollars)", ylabel=label)
+            axes.set(xlabel=f"Budget before the disaster (million {unit_name(UNIT)})", ylabel=label)
             axes.yaxis.set_major_formatter("{x:,g}")
         legend_below(figure)

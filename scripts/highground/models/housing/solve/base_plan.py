@@ -7,6 +7,7 @@ from highground.models.housing.solve.method import Planner
 from highground.models.housing.solve.runs import Run, run_frames
 from highground.models.housing.solve.state import State
 from highground.models.housing.solve.worth import Worth, worth_frame
+from highground.money import money
 from highground.solving.proof import Limits, Proof
 from highground.workflow.job import Frames, Job, present, summary_frame
 
@@ -43,9 +44,9 @@ def _decision(frames: Frames) -> list[str]:
     signed = contracts[contracts.contracted]
     return [
         f"Before the season, stock {_counted(stock.units.sum(), 'housing unit')} and contract "
-        f"{_counted(len(signed), 'supplier')}, for ${run.spent_before:,.0f} of ${run.budget_before:,.0f}:",
-        *(f"  {row.type}: {_counted(row.units, 'unit')}, ${row.cost:,.0f}" for row in stock.itertuples() if row.units),
-        *(f"  Contract with {row.supplier}, ${row.fee:,.0f}" for row in signed.itertuples()),
+        f"{_counted(len(signed), 'supplier')}, for {money(run.spent_before)} of {money(run.budget_before)}:",
+        *(f"  {row.type}: {_counted(row.units, 'unit')}, {money(row.cost)}" for row in stock.itertuples() if row.units),
+        *(f"  Contract with {row.supplier}, {money(row.fee)}" for row in signed.itertuples()),
     ]
 
 
@@ -54,13 +55,13 @@ def _outcomes(frames: Frames) -> list[str]:
     rows, everyone = rows.sort_values("households", ascending=False, kind="stable"), rows.unhoused < 0.5
     lines = [
         f"Every household in need is then housed in {everyone.sum()} of {_counted(len(rows), 'scenario')}. "
-        f"The response is expected to cost ${rows.probability @ rows.total:,.0f}:"
+        f"The response is expected to cost {money(rows.probability @ rows.total)}:"
     ]
     for row in rows.head(_SCENARIOS_LISTED).itertuples():
         who = f"all {_counted(row.households, 'household')} housed"
         if row.unhoused >= 0.5:
             who = f"{row.housed:,.0f} of {_counted(row.households, 'household')} housed and {row.unhoused:,.0f} not"
-        lines.append(f"  {row.scenario}: {who}, for ${row.total:,.0f} of ${row.budget:,.0f}")
+        lines.append(f"  {row.scenario}: {who}, for {money(row.total)} of {money(row.budget)}")
     if len(rows) > _SCENARIOS_LISTED:
         lines.append(f"  and {len(rows) - _SCENARIOS_LISTED:,} more, in tables/housing_outcomes.csv")
     return lines

@@ -17,6 +17,7 @@ from highground.models.housing.solve.method import Planner
 from highground.models.housing.solve.runs import Run, run_frames
 from highground.models.housing.solve.state import State
 from highground.models.housing.solve.worth import Worth, worth_frame
+from highground.money import money
 from highground.solving.proof import Limits, Proof
 from highground.workflow.job import Frames, Job, present, summary_frame
 
@@ -152,13 +153,13 @@ def _in_words(worths: dict[str, Worth], objective: float, hotel: str | None) -> 
         return worths[measure].as_share(objective, amount)
 
     if not objective:
-        return ["The plan houses nobody. tables/housing_values.csv gives the worth of one more dollar."]
+        return [f"The plan houses nobody. tables/housing_values.csv gives the worth of {money(1)} more."]
     room = f" It grows by {gain('hotel_room', 100)} per 100 {hotel} rooms." if hotel else ""
     return [
         f"Planning for the mean scenario would lose {gain('stochastic_solution')} of the plan's value. "
         f"Knowing which scenario comes would add {gain('perfect_information')}.",
-        f"At the margin, its value grows by {gain('dollar_before', 1e6)} per $1 million before the season, "
-        f"and by {gain('dollar_after', 1e6)} per $1 million after a disaster.{room}",
+        f"At the margin, its value grows by {gain('dollar_before', 1e6)} per {money(1)} million before the season, "
+        f"and by {gain('dollar_after', 1e6)} per {money(1)} million after a disaster.{room}",
     ]
 
 

@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 
 from highground.drawing.shelf import Shelf
-from highground.drawing.wording import dollars, number
+from highground.drawing.wording import number
+from highground.money import money
 
 # With no other shelter to share them with, a site's best use is to fill up from the cells that gain most.
 _ALONE = """
@@ -57,7 +58,7 @@ def _why(site: Any, weakest: float | None, by_gain: bool, settings: dict[str, An
     if not site.cells:
         return "Nobody in need has a path to it."
     if site.cost > settings.get("shelters.budget", site.cost):
-        return f"At {dollars(site.cost)}, it costs more than the whole budget."
+        return f"At {money(site.cost)}, it costs more than the whole budget."
     if not by_gain:
         return "The plan gives no weight to population risk, and found no gain in this site's building or walks."
     if not site.people:
@@ -72,6 +73,4 @@ def _why(site: Any, weakest: float | None, by_gain: bool, settings: dict[str, An
     if site.people_shared >= 0.01 * site.people:
         shared = f"{site.people_shared / site.people:.0%}".replace("100%", "all")
         return f"{removes} on its own, but {shared} of the people it would take already have a place in a chosen site."
-    return (
-        f"{removes}, for {dollars(site.cost)}. No better plan that includes it was found within the budget and rules."
-    )
+    return f"{removes}, for {money(site.cost)}. No better plan that includes it was found within the budget and rules."

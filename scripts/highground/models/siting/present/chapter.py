@@ -9,8 +9,9 @@ from highground.drawing.shelf import Shelf
 from highground.drawing.shelters import building_headline, little_used, shelter_grid
 from highground.drawing.standings import Coverage, Standing
 from highground.drawing.sureness import proof_of
-from highground.drawing.wording import counted, dollars, number, percent
+from highground.drawing.wording import counted, number, percent
 from highground.models.siting.present.candidates import passed_over
+from highground.money import money
 
 _STANDINGS = {
     "in_existing": Standing("In an existing shelter", "existing", ""),
@@ -133,7 +134,7 @@ def _more_shelters(shelf: Shelf) -> Topic:
     for run in larger.head(1).itertuples():
         change = run.people_new + run.people_existing - base.people_new - base.people_existing
         paragraphs.append(
-            f"With {counted(run.shelters, 'new shelter')}, for {dollars(run.cost)} in all, "
+            f"With {counted(run.shelters, 'new shelter')}, for {money(run.cost)} in all, "
             f"{number(abs(change))} {'more' if change >= 0 else 'fewer'} people get a place."
         )
     return Topic("What would more money buy?", paragraphs, pictures=[shelf.picture("siting_counts")])

@@ -6,9 +6,10 @@ import pandas as pd
 
 from highground.drawing.map_plans import MapPlans, site_notes
 from highground.drawing.shelf import Shelf
-from highground.drawing.wording import counted, dollars, label, number, percent
+from highground.drawing.wording import counted, label, number, percent
 from highground.models.siting.present import chapter
 from highground.models.siting.present.candidates import passed_over
+from highground.money import money
 
 
 def plans(shelf: Shelf) -> MapPlans | None:
@@ -63,6 +64,6 @@ def _series_and_label(run: Any, names: dict[str, str]) -> tuple[str, str]:
 def _about(run: Any, status: str) -> str:
     share = percent(run.people_new + run.people_existing, run.people_in_need)
     return (
-        f"It builds {counted(run.shelters, 'shelter')} for {dollars(run.cost)}, for {number(run.people_new)} people. "
+        f"It builds {counted(run.shelters, 'shelter')} for {money(run.cost)}, for {number(run.people_new)} people. "
         f"In all, {share} of those in need have a place.{' It is not proved best.' * (status != 'optimal')}"
     )

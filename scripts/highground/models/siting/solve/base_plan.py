@@ -8,6 +8,7 @@ import pandas as pd
 from highground.errors import NoPlanError
 from highground.models.siting.settings import Siting
 from highground.models.siting.solve.runs import Network, Run, run_frames, solve_run
+from highground.money import money
 from highground.solving.no_flooding import NO_FLOODING, NO_PLAN, shows_no_flooding
 from highground.solving.proof import Limits
 from highground.workflow.job import Frames, Job, summary_frame
@@ -36,7 +37,7 @@ def _why_empty(network: Network, budget: float) -> str:
     if sites.empty:
         return "every candidate site is in shelters.never_open"
     if sites.cost.min() > budget:
-        return f"the budget of ${budget:,.0f} is below the cheapest shelter, ${sites.cost.min():,.0f}"
+        return f"the budget of {money(budget)} is below the cheapest shelter, {money(sites.cost.min())}"
     if not (cells.initial_risk * cells.demand).any():
         return "the flood map shows no water where people in need live, which does not mean that they are safe"
     if not (cells.risk * cells.demand).any():
@@ -65,7 +66,7 @@ def _coverage(network: Network, run: Run) -> pd.DataFrame:
 def _summary(network: Network, run: Run, coverage: pd.DataFrame, budget: float) -> list[str]:
     sites = network.new.sites.assign(people=run.new.by_site(network.new))[run.new.opened].sort_values("name")
     total = coverage.sum(numeric_only=True)
-    lines = [f"Build {len(sites)} shelter{'s' * (len(sites) != 1)} for ${sites.cost.sum():,.0f} of ${budget:,.0f}:"]
+    lines = [f"Build {len(sites)} shelter{'s' * (len(sites) != 1)} for {money(sites.cost.sum())} of {money(budget)}:"]
     if sites.empty:
         lines = [f"Build no shelter: {run.new.proof.reason}."]
     for _, site in sites.head(_SITES_LISTED).iterrows():

@@ -16,7 +16,7 @@ from highground.drawing.maps import frame_map
 from highground.storage.store import Store
 
 # Each class of saturation: its upper end, label, colour and line width.
-_CLASSES = (
+CLASSES = (
     (0.25, "Up to 25% of capacity", "#F2C14E", 0.9),
     (0.5, "25 to 50%", "#F08A3C", 1.4),
     (0.75, "50 to 75%", "#D6404E", 2.0),
@@ -83,9 +83,9 @@ class RoadMap:
     def saturation(self, axes: Axes, loads: pd.DataFrame) -> None:
         """Of a road's two directions, the fuller one is drawn on top."""
         loads = loads[loads.vehicles >= 0.5]
-        classes = np.searchsorted([upper for upper, *_ in _CLASSES], loads.saturation.round(4))
+        classes = np.searchsorted([upper for upper, *_ in CLASSES], loads.saturation.round(4))
         thinner = 1 if len(loads) < 1000 else 0.55
-        for number, (_, label, colour, width) in enumerate(_CLASSES):
+        for number, (_, label, colour, width) in enumerate(CLASSES):
             shapes = self.shapes[loads.link[classes == number]]
             axes.plot([], [], color=colour, linewidth=width, label=label)
             _lines(axes, shapes, color=colour, linewidth=width * thinner, zorder=3, solid_capstyle="round")

@@ -8,7 +8,7 @@ from highground.drawing.overlays import Look, Overlay
 from highground.drawing.shelf import Shelf
 from highground.drawing.wording import number
 from highground.geometry.transforms import WGS84, transform_xy
-from highground.models.traffic.present.maps import _CLASSES
+from highground.models.traffic.present.maps import CLASSES
 
 
 def overlay(shelf: Shelf) -> Overlay | None:
@@ -28,7 +28,7 @@ def overlay(shelf: Shelf) -> Overlay | None:
     else:
         shapes, crs = shapely.linestrings(loads[ends].to_numpy(float).reshape(-1, 2, 2)), WGS84
     rows = loads[["scenario", "name"]].assign(
-        shape=shapes, look=np.searchsorted([upper for upper, *_ in _CLASSES], loads.saturation.round(4))
+        shape=shapes, look=np.searchsorted([upper for upper, *_ in CLASSES], loads.saturation.round(4))
     )
     facts = {
         "Vehicles": loads.vehicles.map(number),
@@ -39,7 +39,7 @@ def overlay(shelf: Shelf) -> Overlay | None:
     note = "A road shows its fuller direction."
     if (shelf.rows("traffic_runs", run="base").status == "infeasible").any():
         note += " These are the loads of the least bad set of shelters, which is no plan."
-    looks = [Look(label, colour, 1 + 1.2 * width) for _, label, colour, width in _CLASSES]
+    looks = [Look(label, colour, 1 + 1.2 * width) for _, label, colour, width in CLASSES]
     rows = rows.assign(**facts)
     if len(shelters := _shelters(shelf, crs)):
         rows = pd.concat([rows, shelters.assign(look=len(looks))])
