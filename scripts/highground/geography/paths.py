@@ -18,6 +18,9 @@ from scipy.spatial import cKDTree
 
 from highground.geography.pairs import require_few_pairs
 
+# In nodes settled.
+_LONG_SEARCH = 4000
+
 
 @dataclass(frozen=True)
 class Places:
@@ -135,24 +138,27 @@ def _search(
             heapq.heappush(heap, (label[node], node))
             reached.add(component[node])
 
-    # A cell with no path would keep the search going over the whole map, so count the nodes that could serve one.
+    # A cell with no path would keep the search going over the whole map, so a long one counts the nodes
+    # that could serve a cell, and ends when it has seen them all.
     far = cell_reach + np.sqrt(((cell_x - site_x) ** 2 + (cell_y - site_y) ** 2).max()) + 1
-    useful = 0
-    for node in range(np.searchsorted(x, site_x - far), np.searchsorted(x, site_x + far, "right")):
-        if (x[node] - site_x) ** 2 + (y[node] - site_y) ** 2 <= far * far and component[node] in reached:
-            useful += 1
+    useful, seen = len(x), 0
 
     # The cells whose walks may still improve come first in these arrays. `slot` is each one's place among the pairs.
     cell_x, cell_y, cell_speed, slot = cell_x.copy(), cell_y.copy(), cell_speed.copy(), np.arange(len(best))
-    settled, unsure = [0][:0], len(best)
-    while heap and useful and unsure:
+    settled, unsure, next_look = [0][:0], len(best), 0
+    while heap and seen < useful and unsure:
         cost, node = heapq.heappop(heap)
         if cost > label[node]:
             continue
         settled.append(node)
+        if len(settled) == _LONG_SEARCH:
+            useful = 0
+            for other in range(np.searchsorted(x, site_x - far), np.searchsorted(x, site_x + far, "right")):
+                if (x[other] - site_x) ** 2 + (y[other] - site_y) ** 2 <= far * far and component[other] in reached:
+                    useful += 1
         node_x, node_y, node_speed = x[node], y[node], speed[node]
         if (node_x - site_x) ** 2 + (node_y - site_y) ** 2 <= far * far:
-            useful -= 1
+            seen += 1
             hopeful = False
             for k in range(unsure):
                 length = np.sqrt((cell_x[k] - node_x) ** 2 + (cell_y[k] - node_y) ** 2)
@@ -161,9 +167,18 @@ def _search(
                 best[k] = total if better else best[k]
                 entry[k] = node if better else entry[k]
                 hopeful |= cost + length * least_per_m < best[k]
-            if len(settled) % 64 == 0:
+            if len(settled) >= next_look:
+                next_look = len(settled) + len(heap)
                 for k in range(unsure - 1, -1, -1):
-                    if best[k] <= cost:
+                    # Any better walk comes through this node, or through one that is waiting.
+                    length = np.sqrt((cell_x[k] - node_x) ** 2 + (cell_y[k] - node_y) ** 2)
+                    sure = cost + length * least_per_m >= best[k]
+                    for waited, other in heap:
+                        if not sure:
+                            break
+                        length = np.sqrt((cell_x[k] - x[other]) ** 2 + (cell_y[k] - y[other]) ** 2)
+                        sure = waited + length * least_per_m >= best[k]
+                    if sure:
                         unsure -= 1
                         cell_x[k], cell_y[k], cell_speed[k] = cell_x[unsure], cell_y[unsure], cell_speed[unsure]
                         best[k], best[unsure] = best[unsure], best[k]
