@@ -1,3 +1,5 @@
+import shutil
+
 import duckdb
 import numpy as np
 import pandas as pd
@@ -5,6 +7,7 @@ import pytest
 
 from highground.errors import CheckError, InputError
 from highground.storage.gather import gather
+from highground.storage.layout import create_table
 from highground.storage.store import Store
 from highground.storage.write import write_tables
 
@@ -60,3 +63,43 @@ def test_text_stays_text_in_csv(tmp_path):
     assert pd.read_csv(tmp_path / "cells.csv").cell_id.tolist() == ["'=1+1", "École, «2»"]
     with Store([tmp_path / "study.duckdb"]) as store:
         assert store.read("cells").cell_id[0] == "=1+1"
+
+
+def test_tables_read_as_duckdb_itself_gives_them():
+    rows = "('a', 1, true, 1.5, 'b', 2, false, NULL::VARCHAR), (NULL, NULL, NULL, NULL, 'c', 3, true, NULL)"
+    with Store([]) as store:
+        for where in ("true", "false", "col1 IS NULL"):
+            query = f"FROM (VALUES {rows}) SELECT * REPLACE (col1::BIGINT AS col1, col3::DOUBLE AS col3, "
+            query += f"col5::BIGINT AS col5) WHERE {where}"
+            pd.testing.assert_frame_equal(store.query(query), store.connection.execute(query).df())
+
+
+@pytest.mark.parametrize("change", ["nothing", "source", "csv", "database", "no csv", "fewer"])
+def test_gathering_again_copies_only_what_is_unchanged(tmp_path, monkeypatch, change):
+    def publish(*files):
+        with Store([tmp_path / file for file in files]) as store:
+            gather(store, tmp_path / "draft" / "study.duckdb", tmp_path / "draft" / "tables", tmp_path / "out")
+        shutil.copytree(tmp_path / "draft", tmp_path / "out", dirs_exist_ok=True)
+        shutil.rmtree(tmp_path / "draft")
+
+    write(tmp_path / "a.duckdb", cells=CELLS)
+    write(tmp_path / "b.duckdb", road_nodes=pd.DataFrame({"node": [1], "x": 0, "y": 0}))
+    publish("a.duckdb", "b.duckdb")
+    csv, people, made = tmp_path / "out" / "tables" / "cells.csv", 7 if change == "source" else 1.5, []
+    if change == "source":
+        write(tmp_path / "a.duckdb", cells=CELLS.assign(population=people))
+    elif change == "csv":
+        csv.write_text("edited")
+    elif change == "no csv":
+        csv.unlink()
+    elif change == "database":
+        with duckdb.connect(tmp_path / "out" / "study.duckdb") as edited:
+            edited.execute("UPDATE cells SET population = 0")
+    monkeypatch.setattr(
+        "highground.storage.gather.create_table", lambda *given: made.append(given[1].name) or create_table(*given)
+    )
+    publish("a.duckdb", *["b.duckdb"] * (change != "fewer"))
+    assert made == {"nothing": [], "fewer": [], "database": ["cells", "road_nodes"]}.get(change, ["cells"])
+    with Store([tmp_path / "out" / "study.duckdb"]) as store:
+        assert store.names == ["cells", "road_nodes"][: 1 if change == "fewer" else 2]
+        assert store.read("cells").population.tolist() == pd.read_csv(csv).population.tolist() == [people] * 2

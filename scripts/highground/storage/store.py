@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import duckdb
 
 from highground.errors import InputError
-from highground.storage.catalogue import FORMAT_VERSION
+from highground.storage.catalogue import FORMAT_VERSION, SQL_TYPES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,12 +46,14 @@ class Store:
         self.connection = connect(threads=threads, memory_mb=memory_mb)
         self.connection.execute(f"SET temp_directory = {literal(self._spill.name)}")
         parts: dict[str, list[str]] = {}
+        self.files_of: dict[str, list[Path]] = {}
         for number, file in enumerate(files):
             for table in self._attach(file, f"file{number}"):
                 parts.setdefault(table, []).append(f"FROM file{number}.{identifier(table)}")
+                self.files_of.setdefault(table, []).append(Path(file))
         for table, selects in parts.items():
             self.connection.execute(f"CREATE VIEW {identifier(table)} AS {' UNION ALL BY NAME '.join(selects)}")
-        self.names, self.spread = sorted(parts), {table for table, selects in parts.items() if len(selects) > 1}
+        self.names = sorted(parts)
 
     def _attach(self, file: Path | str, alias: str) -> list[str]:
         try:
@@ -82,8 +84,14 @@ class Store:
     def read(self, table: str, **equal: object) -> "pd.DataFrame":
         """A table's rows in stored order, optionally only those where each named column equals its value."""
         where = " AND ".join(f"{identifier(column)} = ?" for column in equal) or "true"
-        # Text comes several times faster through Arrow. Columns with gaps then get the types that `query` gives.
-        rows = self.connection.sql(f"FROM {identifier(table)} WHERE {where}", params=[*equal.values()]).to_arrow_table()
+        return self.query(f"FROM {identifier(table)} WHERE {where}", list(equal.values()))
+
+    def query(self, sql: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
+        found = self.connection.sql(sql, params=parameters)
+        if not set(map(str, found.types)) <= set(SQL_TYPES.values()) or len(set(found.columns)) < len(found.columns):
+            return found.df()
+        # Text comes several times faster through Arrow. Columns with gaps then get the types that DuckDB would give.
+        rows = found.to_arrow_table()
         frame = rows.to_pandas(use_threads=False)
         for name, column in zip(rows.column_names, rows.columns, strict=True):
             if column.null_count and (kind := _WITH_GAPS.get(str(column.type))):
@@ -91,9 +99,6 @@ class Store:
             elif column.null_count == len(column) and frame[name].dtype == "str":
                 frame[name] = None
         return frame
-
-    def query(self, sql: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
-        return self.connection.execute(sql, parameters).df()
 
     def close(self) -> None:
         self.connection.close()
