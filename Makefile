@@ -2,8 +2,12 @@ PYTHON ?= python3
 VENV ?= .venv
 CORES ?= all
 BIN := $(VENV)/bin
-# Python compiles the few modules that are used, which saves disk. An older wheel beats a newer source that needs GDAL.
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --prefer-binary --editable
+# Python compiles the few modules that are used, which saves disk. Where it is told to keep none, as in many containers,
+# every start would take twice as long, so pip compiles them all.
+COMPILE := $(if $(PYTHONDONTWRITEBYTECODE),--compile,--no-compile)
+unexport PYTHONDONTWRITEBYTECODE
+# An older wheel beats a newer source that needs GDAL.
+INSTALL := $(BIN)/python -m pip install --quiet $(COMPILE) --prefer-binary --editable
 export PYTHONPATH := $(CURDIR)/scripts
 
 .PHONY: run test test-cluster test-install lint bench docs clean

@@ -37,7 +37,7 @@ def prefix() -> str:
     return "$" if currency() == DOLLAR else f"{currency()} "
 
 
-def money(amount: float, decimals: int = 0) -> str:
+def money(amount: float | None, decimals: int = 0) -> str:
     """Such as $1,200 or HTG 1,200. A missing amount is a dash."""
     if amount is None or amount != amount:
         return "–"

@@ -105,4 +105,4 @@ def test_empty_plans_say_why(tmp_path):
     write_raster(tmp_path / "flood.tif", np.zeros((10, 20)))
     dry = Pipeline(tmp_path, study).to_plan()
     assert dry.read("siting_shelters").empty
-    assert "dry" in dry.read("summary", model="siting").text[0]
+    assert "shows no flooding here" in dry.read("summary", model="siting").text[0]

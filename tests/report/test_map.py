@@ -161,6 +161,6 @@ def test_road_loads_show_the_numbers_of_the_database(tmp_path, browser):
             shown.startswith(f"Close {SCRIPT} ") and f"Vehicles 300 Capacity (vehicles/h) {load.capacity:,.0f}" in shown
         )
         assert f"Volume / capacity {300 / load.capacity:.2f}" in shown
-        assert "Vehicles 300 Room for (vehicles) 500" in click(page, 0.875)
+        assert "Vehicles 300 Room for (vehicles) 500" in click(page, 3250 / 3500)
         page.get_by_label("Road loads").uncheck()
         assert "Vehicles" not in click(page, 0.5) and page.locator("#map-traffic").is_hidden()

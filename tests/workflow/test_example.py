@@ -35,7 +35,7 @@ def test_every_plan_is_verified(example):
 
 
 def test_everyone_in_need_is_accounted_for(example):
-    coverage = result(example, "siting_coverage").drop(columns=["cell_id", "demand"])
+    coverage = result(example, "siting_coverage").drop(columns=["cell_id", "demand", "site_not_built"])
     assert coverage.to_numpy().sum() == pytest.approx(0.147 * result(example, "grid").population.sum())
     assert len(result(example, "siting_runs", experiment="weights")) == 50
 
@@ -46,9 +46,11 @@ def test_the_report_opens_offline_with_every_model_and_figure(example):
         models = set(result(example, "solves", run="base").model)
         assert {each.get_attribute("data-model") for each in page.locator(".decision").all()} == models
         assert page.locator("figure img").count() == len(list((example / "figures").glob("*.png")))
-        for index, model in enumerate(("siting", "behaviour")):
+        for index, model in enumerate(("coverage", "siting", "behaviour")):
             page.locator("#map-model").select_option(index=index)
-            for shelter in result(example, f"{model}_shelters", run="base").query("cost > 0").itertuples():
+            built = result(example, f"{model}_shelters", run="base").query("cost > 0")
+            assert len(built)
+            for shelter in built.itertuples():
                 page.locator(".shelter").filter(has_text=shelter.name).locator("b").click()
                 load = f"{shelter.people:,.0f} of {shelter.capacity:,.0f} places"
                 assert page.locator("#map-panel .load b").inner_text() == load

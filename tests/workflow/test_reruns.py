@@ -21,6 +21,8 @@ from support import highground, result, save_study, village, would_run, write_ra
 GEOGRAPHY = {"cells", "network", "grid", "depths", "walks"}
 # The first imports what a rule names, the second only libraries, and rules list as `assets` what the third finds.
 BY_NAME = ("workflow/entry.py", "workflow/chores.py", "models/listed.py")
+# It imports the public names when they are first used, and no stage uses them.
+FRONT = PACKAGE / "__init__.py"
 SWEEPS = {"weights": [[1, 0, 0], [1, 1, 1]], "counts": [], "weight_counts": [12]}
 
 
@@ -134,12 +136,13 @@ def test_every_library_that_is_imported_has_a_version_to_track():
 
 
 def test_no_module_hides_an_import_from_the_fingerprints():
-    for path in PACKAGE.rglob("*.py"):
+    for path in set(PACKAGE.rglob("*.py")) - {FRONT}:
         text = path.read_text(encoding="utf-8")
         nodes = list(ast.walk(ast.parse(text)))
         assert not any(isinstance(node, ast.ImportFrom) and node.level for node in nodes), path
         assert path.relative_to(PACKAGE).as_posix() in BY_NAME or not re.search("import_module|__import__", text), path
         stated = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+        assert "highground" not in stated or path.parent.name == "cli", path
         assert {name for name in stated if name.startswith("highground")} <= set(_imports(path)), path
         assert path.name != "__init__.py" or len(ast.parse(text).body) <= 1, path
 

@@ -72,7 +72,7 @@ def publish(stages: Stages) -> None:
         databases = [folder / file for stage in current if not stage.writes_files for file in stage.results()]
         with Store(databases, threads=2) as store:
             with built_on_scratch(draft / "study.duckdb") as database:
-                gather(store, database, draft / "tables")
+                gather(store, database, draft / "tables", folder)
             summary = Summary.read(stages.study, store)
             write_text(draft / SUMMARY, summary.whole())
         if stages.study.synthetic:

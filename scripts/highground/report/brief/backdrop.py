@@ -38,7 +38,7 @@ class Backdrop:
         points = shapely.points(stretches[:, 0] + shares * (stretches[:, 1] - stretches[:, 0]))
         near = np.zeros(points.size, bool)
         near[self._tree.query(points.ravel(), "dwithin", _DRAWING_ERROR_M)[0]] = True
-        return near.reshape(points.shape).all(axis=0)
+        return np.asarray(near.reshape(points.shape).all(axis=0))
 
 
 def _roads(nodes: pd.DataFrame, arcs: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:

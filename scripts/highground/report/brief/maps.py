@@ -112,10 +112,12 @@ def _mark(drawn: Map, lettering: Lettering, sites: list[Places]) -> None:
     for places in sites:
         shown = drawn.paper.shows(places.xy)
         drawn.key += [("mark", places.kind, places.label)] if shown.any() else []
-        for index, (x, y) in zip(np.flatnonzero(shown), drawn.paper.at(places.xy[shown]).tolist(), strict=True):
+        for index, (x, y) in zip(
+            np.flatnonzero(shown).tolist(), drawn.paper.at(places.xy[shown]).tolist(), strict=True
+        ):
             at = lettering.spot_near(x, y, _NUMBER) if places.texts else (x, y)
             leads += [f"M{x} {y}L{at[0]} {at[1]}"] if at != (x, y) else []
-            drawn.marks.append((places.kind, *at, places.texts[index] if places.texts else ""))
+            drawn.marks.append((places.kind, at[0], at[1], places.texts[index] if places.texts else ""))
             marked.append((x, y, 50 if places.kind == "here" else 14))
     for x, y, half in marked:
         lettering.keep_clear(x - half, y - half, x + half, y + half)

@@ -7,6 +7,7 @@ import pandas as pd
 from highground.drawing.blocks import Grid, Heading, Topic
 from highground.drawing.described import Model
 from highground.drawing.shelf import Shelf
+from highground.drawing.sureness import ceiling
 from highground.drawing.wording import counted, number, percent
 from highground.models.coverage import words
 from highground.models.coverage.present.decision import MOST_LISTED, build_grid, decision, new_shelters, people, run_of
@@ -111,8 +112,12 @@ def _goals(shelf: Shelf) -> Topic:
     rows = [[_GOALS[goal], *row] for goal, *row in zip(runs.index, *columns.values(), strict=True)]
     note = (
         f"“Least cost” is for {100 * shelf.settings['coverage.target_share']:g}% of those in need, or the most "
-        "that can be done, whatever the budget. The equivalent walk is Kolm and Pollak's: the mean, raised for unequal walks."
+        "that can be done, whatever the budget. The equivalent walk is Kolm and Pollak's: the mean, raised for "
+        "unequal walks."
     )
+    gaps = shelf.rows("solves", model="coverage", status="feasible").set_index("run").gap
+    for goal, gap in runs.run.map(gaps).dropna().items():
+        note += f" “{_GOALS[goal]}” is not proved best: another plan may be up to {ceiling(gap)} better."
     text = ""
     if "fairest" in runs.index and "most_people" in runs.index and runs.lowest_share.notna().all():
         fair, most = runs.loc["fairest"], runs.loc["most_people"]
