@@ -255,6 +255,17 @@ def test_the_decision_is_the_report_s_word_for_word(tmp_path, sites, budget, cov
     assert len(sheets) == 1 + (budget >= 50)
 
 
+def test_a_plan_of_poor_value_and_empty_places_are_said_before_it_is_signed(tmp_path):
+    first = written(ready_made(tmp_path, [(3000, 0, True), (20_000, 5000, False)], 5000))[0]
+    assert "This plan is poor value: it adds 1,000 people with 20,000 places, at $5 a person." in first
+    assert "Today 2,000 safe places stay empty" in first
+
+
+def test_a_share_is_that_of_the_counts_beside_it_but_never_all_or_none():
+    shares = [Language("en", "USD").of_people(*each) for each in ((50.4, 1154.6), (0.3, 1000), (999.7, 1000))]
+    assert shares == ["4.3%", "under 0.1%", "over 99.9%"]
+
+
 def test_a_city_s_cautions_are_made_in_the_reader_s_language(city):
     first = written(city, "es", "COP")[0]
     assert "Construir 101 albergues por 101.000.000.000 COP." in first

@@ -10,7 +10,7 @@ from babel import Locale, dates, lists, numbers
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
 
-from highground.drawing.wording import percent
+from highground.drawing.wording import of_people, percent
 from highground.money import DOLLAR
 from highground.study.report import CATALOGUES
 
@@ -48,9 +48,12 @@ class Language:
         return numbers.format_decimal(value + 0.0, pattern, self.locale).replace("-", "−")
 
     def percent(self, part: float, whole: float) -> str:
-        english = percent(part, whole)
-        if not whole:
-            return english
+        return self._translated(percent(part, whole)) if whole else "–"
+
+    def of_people(self, part: float, whole: float) -> str:
+        return self._translated(of_people(part, whole)) if whole else "–"
+
+    def _translated(self, english: str) -> str:
         limit, _, figure = english.rpartition(" ")
         share = self._as_percent(self.number(float(figure[:-1]), 1))
         if limit == "under":

@@ -22,7 +22,7 @@ class Theme:
 @dataclass(frozen=True)
 class MapPlans:
     """runs: run, series, label and about, the base run first.
-    shelters: run, site_id, name and people, which may be unknown.
+    shelters: run, site_id, name and people, which may be unknown. With a build_order, they are numbered by it.
     flows: run, cell_id, site_id, people and hours.
     routes: cell_id, site_id, deepest_m and route.
     notes: sentences about a site in the base plan, by its id.

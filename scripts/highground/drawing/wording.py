@@ -20,13 +20,9 @@ def number(value: float | None, decimals: int = 0) -> str:
     return f"{round(float(value), decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 
 
-def dollars(value: float) -> str:
-    return money(value)
-
-
 def out_of(cost: float, budget: float) -> str:
-    whole = dollars(cost) == dollars(budget)
-    return f"{dollars(cost)}, {'the whole budget' if whole else f'of a budget of {dollars(budget)}'}"
+    whole = money(cost) == money(budget)
+    return f"{money(cost)}, {'the whole budget' if whole else f'of a budget of {money(budget)}'}"
 
 
 def percent(part: float, whole: float) -> str:
@@ -37,6 +33,11 @@ def percent(part: float, whole: float) -> str:
     if 1e-7 < share < 0.05:
         return "under 0.1%"
     return "over 99.9%" if 99.95 <= share < 100 - 1e-7 else f"{share:.1f}%"
+
+
+def of_people(part: float, whole: float) -> str:
+    """The share that a reader would work out from the two rounded counts, unless that is none or all."""
+    return percent(round(part), round(whole)) if 0 < round(part) < round(whole) else percent(part, whole)
 
 
 def counted(count: float, thing: str, things: str = "") -> str:

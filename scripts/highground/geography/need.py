@@ -9,6 +9,7 @@ import shapely
 from rasterio.warp import Resampling
 from rasterio.windows import Window
 
+from highground.errors import Caution
 from highground.geography.outline import stored_outline
 from highground.geography.overlay import overlay
 from highground.geography.pixels import resampled
@@ -22,11 +23,18 @@ from highground.sources.vectors.people import people_features
 from highground.study.floods import FloodLayer
 from highground.study.region import PopulationLayer
 from highground.workflow.job import Frames, Job, present
+from highground.workflow.notices import notify
 
 # Files hold single precision, in which a depth of 0.1 is a little more than 0.1.
 PRECISION = 1 + 1e-6
 _POINT_M = 0.001
 _NOBODY = 1e-6
+_LARGE_M2 = 2e6
+_SPREAD_EVENLY = (
+    "People are counted by large areas, of over 2 km2, and spread evenly over each, fields and lakes too. So the "
+    "number in the flood may be far off. Use a population raster with these counts as its `totals`, and give the flood "
+    "its `permanent_water`."
+)
 
 
 def build_need(job: Job) -> Frames:
@@ -59,6 +67,8 @@ def exposure(flood: FloodLayer, people: PopulationLayer, shapes: np.ndarray, crs
     if features is not None:
         zone, feature, parts, share = overlay(shapes, features.geometry.to_numpy())
         weight = features.people.to_numpy()[feature] * share
+        if weight[features.area.to_numpy()[feature] > _LARGE_M2].sum() > weight.sum() / 2:
+            notify(Caution(_SPREAD_EVENLY))
         points = shapely.area(parts) == 0
         x, y = shapely.get_coordinates(shapely.centroid(parts[points])).T
         parts[points] = squares(x, y, _POINT_M)

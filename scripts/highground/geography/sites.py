@@ -82,7 +82,7 @@ def _inside(job: Job, layer: SiteLayer, outline: Outline, what: str) -> gpd.GeoD
     if are_osm_places(rows):
         return _each_once(job, layer, rows, names, what)
     if (again := names.notna() & pd.concat([names.str.casefold(), rows.geometry.to_wkb()], axis=1).duplicated()).any():
-        text = f"{again.sum():,} {what} have the name and position of an earlier row, and count as well"
+        text = f"Rows of the {what} that repeat an earlier row's name and position count as well"
         job.notice(Caution(f"{text}: {named_rows(rows[again], names)}."))
     return rows
 

@@ -208,7 +208,8 @@ def _model(
 ) -> dict[str, Any]:
     """Cells and sites are named by their place in the map's lists."""
     runs = {run.run: {"label": run.label, "about": run.about, "shelters": {}} for run in plans.runs.itertuples()}
-    shelters = plans.shelters[plans.shelters.run.isin(runs)].sort_values(["name", "site_id"])
+    shelters = plans.shelters[plans.shelters.run.isin(runs)]
+    shelters = shelters.sort_values([key for key in ("build_order", "name", "site_id") if key in shelters])
     for order, (run, site, people) in enumerate(
         zip(shelters.run, site_ids.get_indexer(shelters.site_id).tolist(), shelters.people, strict=True)
     ):

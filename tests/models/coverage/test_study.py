@@ -162,10 +162,23 @@ def test_a_site_that_adds_few_is_flagged_and_a_missed_target_is_said(tmp_path):
     run = to_coverage(tmp_path, study)
     said = " ".join(run.notices)
     assert "adds 35 people, at $16,000 a person" in said and "the most that any plan can: 60 people (50.0%)" in said
-    assert "Nobody in need in N has a walk" in said
+    assert "Nobody in need in N has a walk" in said and "large areas" not in said
+    headline = run.read("summary", model="coverage").text[0]
+    assert "That is poor value: it adds 35 people with 500 places, at $16,000 a person." in headline
     study["coverage"] |= {"goal": "most_people", "max_cost_per_person": 15_999}
     study["shelters"]["budget"] = 1e6
     assert "someone more for $15,999 or less" in to_coverage(tmp_path, study).read("summary", model="coverage").text[0]
+
+
+@pytest.mark.parametrize("parts", [1, 4])
+def test_people_spread_over_large_areas_are_a_caution(tmp_path, parts):
+    study, edges = town(tmp_path), np.linspace(0, 2400, parts + 1)
+    write_vector(tmp_path / "census.gpkg", shapely.box(edges[:-1], 0, edges[1:], 1000), people=[960 / parts] * parts)
+    study["region"]["population"] = {"path": "census.gpkg", "unit": "people", "value_column": "people"}
+    run = to_coverage(tmp_path, study)
+    assert run.read("cell_need").exposed.sum() == pytest.approx(120)
+    assert any("spread evenly" in text for text in run.notices) == (parts == 1)
+    assert "poor value" not in run.read("summary", model="coverage").text[0]
 
 
 def test_a_flood_that_reaches_nobody_is_not_called_a_good_plan(tmp_path):

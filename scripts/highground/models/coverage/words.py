@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from highground.drawing.wording import counted, joined, number, out_of, percent, whole_numbers
+from highground.drawing.wording import counted, joined, number, of_people, out_of, whole_numbers
 from highground.money import money
 
 NOBODY = "nobody is in need"
@@ -24,6 +24,11 @@ def in_whole_people(plan: pd.Series) -> pd.Series:
     return pd.concat(parts)
 
 
+def some(amount: float) -> str:
+    """For a table, in which a site that takes a fraction of a person must not seem to take nobody."""
+    return "<1" if 1e-9 < amount <= 0.5 else number(amount)
+
+
 def setting_off(leave: str | float) -> str:
     return {"before": "before the water comes", "during": "at the flood's peak"}.get(
         str(leave)
@@ -31,13 +36,21 @@ def setting_off(leave: str | float) -> str:
 
 
 def headline(
-    plan: pd.Series, reason: str | None, budget: float | None, has_candidates: bool, leave: str | float
+    plan: pd.Series,
+    new: pd.DataFrame,
+    reason: str | None,
+    budget: float | None,
+    has_candidates: bool,
+    leave: str | float,
 ) -> str:
     if not plan.in_need:
         return "The flood reaches nobody who would need a shelter."
     if plan.shelters:
         price = money(plan.cost) if budget is None else out_of(plan.cost, budget)
-        return f"Build {counted(plan.shelters, 'shelter')} for {price}."
+        text = f"Build {counted(plan.shelters, 'shelter')} for {price}."
+        if is_poor_value(new):
+            text += f" That is poor value: it adds {_added(new)}, at {money(plan.cost / new.adds.sum())} a person."
+        return text
     left = plan.no_safe_walk + plan.too_far + plan.no_room
     if not left:
         return f"Today's shelters are enough{'' if leave == 'during' else f', if people set off {setting_off(leave)}'}."
@@ -51,9 +64,24 @@ def headline(
     return f"Today's shelters are not enough: {who} no place."
 
 
+def hardly_used(new: pd.DataFrame) -> pd.DataFrame:
+    """Those of a plan's new shelters that add under a tenth of their places, the worst first."""
+    return new[new.loss < new.capacity / 10].sort_values("loss", kind="stable")
+
+
+def is_poor_value(new: pd.DataFrame) -> bool:
+    """Most of the money goes to such shelters."""
+    return hardly_used(new).cost.sum() > new.cost.sum() / 2 and new.adds.sum() > 1e-9 * new.capacity.sum()
+
+
+def _added(new: pd.DataFrame) -> str:
+    who = "under one person" if new.adds.sum() < 1 else counted(new.adds.sum(), "person", "people")
+    return f"{who} with {counted(new.capacity.sum(), 'place')}"
+
+
 def outcome(today: pd.Series, plan: pd.Series) -> str:
     sheltered = plan.in_existing + plan.in_new
-    placed = f"{number(sheltered)} ({percent(sheltered, plan.in_need)})"
+    placed = f"{number(sheltered)} ({of_people(sheltered, plan.in_need)})"
     text = f"Of {counted(plan.in_need, 'person', 'people')} in need, {placed} get a place"
     return f"{text}, against {number(today.in_existing)} today." if plan.shelters else f"{text}."
 
@@ -79,7 +107,7 @@ def unsafe_shelters(lost: pd.DataFrame) -> str:
 
 def little_added(new: pd.DataFrame) -> str:
     """Of a plan's new shelters."""
-    few = new[new.loss < new.capacity / 10].sort_values("loss", kind="stable")
+    few = hardly_used(new)
     if few.empty:
         return ""
 
@@ -101,5 +129,5 @@ def little_added(new: pd.DataFrame) -> str:
 def target_missed(share: float, sheltered: float, in_need: float) -> str:
     return (
         f"No plan shelters {100 * share:g}% of the people in need. This is the cheapest for the most that any plan "
-        f"can: {counted(sheltered, 'person', 'people')} ({percent(sheltered, in_need)})."
+        f"can: {counted(sheltered, 'person', 'people')} ({of_people(sheltered, in_need)})."
     )

@@ -120,7 +120,7 @@ function showRun(index) {
   selectSite(state.site);
 }
 
-// The run's new shelters, by name.
+// The run's new shelters, in the order of their numbers.
 function opened() {
   return Object.entries(state.run ? state.run.shelters : {})
     .map(([site, shelter]) => [Number(site), shelter])

@@ -8,7 +8,7 @@ from highground.drawing.blocks import Grid, Heading, Topic
 from highground.drawing.described import Model
 from highground.drawing.shelf import Shelf
 from highground.drawing.sureness import ceiling
-from highground.drawing.wording import counted, number, percent
+from highground.drawing.wording import counted, number, of_people, percent
 from highground.models.coverage import words
 from highground.models.coverage.present.decision import MOST_LISTED, build_grid, decision, new_shelters, people, run_of
 from highground.models.coverage.present.standings import STANDINGS, People, areas_of_cells
@@ -41,9 +41,11 @@ def _today(shelf: Shelf) -> Topic:
         shelf, areas_of_cells(shelf.tables)
     )
     left = words.left_out(today, shelf.settings["coverage.max_minutes"])
-    share = percent(today.in_existing, today.in_need)
+    share = of_people(today.in_existing, today.in_need)
     takes = f"{number(today.in_existing)} of the {people(today.in_need)} in need ({share})"
     text = f"{'No' if left else 'Yes'}. They can take {takes}. {left}"
+    if shelf.rows("coverage_existing").empty:
+        text = "The study lists none. If there are any, add them as `region.existing` before you act on this plan."
     pictures = [shelf.picture(f"coverage_{name}") for name in ("map_today" if builds else "map", "gap")]
     return Topic("Are today's shelters enough?", [text.strip(), *topic.paragraphs * bool(left)], topic.grids, pictures)
 
@@ -83,7 +85,7 @@ def _more_money(shelf: Shelf) -> Topic:
     curve = curve.drop_duplicates("cost")
     each = (curve.cost.diff() / curve.people.diff()).where(curve.people.diff() > 0)
     rows = [
-        [number(row.cost), number(row.shelters), number(row.people), percent(row.people, base.in_need), number(price)]
+        [number(row.cost), number(row.shelters), number(row.people), of_people(row.people, base.in_need), number(price)]
         for row, price in zip(curve.itertuples(), each, strict=True)
     ]
     headings = _numeric(
@@ -145,8 +147,8 @@ def _walks(shelf: Shelf) -> Topic:
     )
     if base.past_nearer >= 0.5:
         text += (
-            f" {people(base.past_nearer)} ({percent(base.past_nearer, base.in_existing + base.in_new)} of those with a "
-            "place) are sent past a nearer shelter, whose places others need more. They must know that beforehand."
+            f" {people(base.past_nearer)} ({of_people(base.past_nearer, base.in_existing + base.in_new)} of those with "
+            "a place) are sent past a nearer shelter, whose places others need more. They must know that beforehand."
         )
     return Topic("How long do people walk?", [text], [], [shelf.picture("coverage_minutes")])
 

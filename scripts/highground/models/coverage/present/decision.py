@@ -5,7 +5,7 @@ import pandas as pd
 from highground.drawing.blocks import Decision, Grid, Heading
 from highground.drawing.shelf import Shelf
 from highground.drawing.sureness import proof_of
-from highground.drawing.wording import counted, label, number, percent
+from highground.drawing.wording import counted, label, number, of_people, percent
 from highground.models.coverage import words
 from highground.models.coverage.present.standings import People
 from highground.money import money, sign
@@ -31,14 +31,14 @@ def decision(shelf: Shelf) -> Decision:
     today, base, settings = run_of(shelf, "existing"), run_of(shelf, "base"), shelf.settings
     budget = None if base.goal == "least_cost" else settings["shelters.budget"]
     reason = shelf.rows("solves", model="coverage", run="base").reason.iloc[0]
+    new = new_shelters(shelf)
     headline = words.headline(
-        base, reason, budget, len(shelf.rows("coverage_sites", kind="candidate")) > 0, settings["coverage.leave"]
+        base, new, reason, budget, len(shelf.rows("coverage_sites", kind="candidate")) > 0, settings["coverage.leave"]
     )
     cautions = [text for stage in _STAGES for text in shelf.rows("cautions", stage=stage).text]
     if not base.in_need:
         return Decision(headline, [(_who_is_in_need(shelf), [])], cautions=cautions)
     outcome = f"{words.outcome(today, base)} {words.left_out(base, settings['coverage.max_minutes'])}"
-    new = new_shelters(shelf)
     return Decision(
         headline,
         lines=[(text.strip(), []) for text in (outcome, _goal(shelf, base), the_most(shelf), empty_places(shelf))],
@@ -75,22 +75,27 @@ def the_most(shelf: Shelf) -> str:
         beyond > 0
     )
     if most.people <= (base.in_existing + base.in_new) * (1 + 1e-9):
-        return f"No candidate site would add anyone to that.{rest}" if beyond else ""
+        return f"More money would add nobody at the candidate sites.{rest}" if beyond else ""
     return (
-        f"The most that the candidate sites can do is {people(most.people)} ({percent(most.people, base.in_need)}), "
+        f"The most that the candidate sites can do is {people(most.people)} ({of_people(most.people, base.in_need)}), "
         f"with {counted(most.shelters, 'new shelter')} for {money(most.cost)}.{rest}"
     )
 
 
+def places_beyond_a_walk(shelf: Shelf) -> float:
+    """Today's empty safe places, if they would take a tenth of those left out. Otherwise 0."""
+    today, shelters = run_of(shelf, "existing"), shelf.rows("coverage_existing")
+    empty = shelters.capacity[shelters.state != "unsafe"].sum() - today.in_existing
+    left = today.in_need - today.in_existing
+    return empty if min(empty, left) >= max(1, left / 10) else 0
+
+
 def empty_places(shelf: Shelf) -> str:
     """Moving people to places that exist may be far cheaper than building."""
-    today, shelters, trials = run_of(shelf, "existing"), shelf.rows("coverage_existing"), shelf.rows("coverage_trials")
-    empty, left = (
-        shelters.capacity[shelters.state != "unsafe"].sum() - today.in_existing,
-        today.in_need - today.in_existing,
-    )
-    if min(empty, left) < max(1, left / 10):
+    if not (empty := places_beyond_a_walk(shelf)):
         return ""
+    today, trials = run_of(shelf, "existing"), shelf.rows("coverage_trials")
+    left = today.in_need - today.in_existing
     text = (
         f"Today {counted(empty, 'safe place stays', 'safe places stay')} empty, beyond the walk of the {number(left)} "
         "who are left out. Transport to them may cost less than building."
@@ -135,7 +140,7 @@ def _how_they_walk(shelf: Shelf) -> str:
         "ground, and go to the shelter that they are given"
     )
     base = run_of(shelf, "base")
-    farther = f", which for {percent(base.past_nearer, base.in_existing + base.in_new)} of them is not the nearest"
+    farther = f", which for {of_people(base.past_nearer, base.in_existing + base.in_new)} of them is not the nearest"
     text += farther * bool(base.past_nearer >= 0.5) + "."
     later = trials[(trials.trial == "start") & (trials.value > (float("inf") if isinstance(leave, str) else leave))]
     for row in later.head(1).itertuples():
@@ -182,7 +187,7 @@ def build_grid(shelf: Shelf, new: pd.DataFrame, count: int, folded: bool = False
         ("Places", "capacity", True),
         (f"Cost ({sign()})", "cost", False),
     ):
-        columns[Heading(title, numeric=True, minor=minor)] = new[name].map(number)
+        columns[Heading(title, numeric=True, minor=minor)] = new[name].map(words.some)
         total.append(number(new[name].sum()))
     note = "A shelter may take more people than it adds, when it is nearer for some who had a place already."
     note = note * bool(((new.people - new.adds).abs() >= 1).any())

@@ -4,7 +4,7 @@ import pandas as pd
 
 from highground.drawing.map_plans import MapPlans, Theme
 from highground.drawing.shelf import Shelf
-from highground.drawing.wording import counted, label, number, percent
+from highground.drawing.wording import counted, label, number, of_people
 from highground.models.coverage.present import chapter
 from highground.models.coverage.present.decision import people
 from highground.models.coverage.present.standings import COLOURS, STANDINGS, People, runs_to_show
@@ -51,7 +51,7 @@ def _labelled(standing: pd.Series) -> pd.Series:
 def _about(run: pd.Series) -> str:
     sheltered = run.in_existing + run.in_new
     builds = f"It builds {counted(run.shelters, 'shelter')} for {money(run.cost)}."
-    share = percent(sheltered, run.in_need)
+    share = of_people(sheltered, run.in_need)
     return f"{builds} {number(sheltered)} of {people(run.in_need)} in need ({share}) have a place."
 
 

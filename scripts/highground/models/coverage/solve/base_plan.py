@@ -137,7 +137,7 @@ def _summary(case: Case, runs: pd.DataFrame, new: pd.DataFrame, plan: Plan) -> l
     today, base = runs.iloc[0], runs.iloc[1]
     budget = None if case.settings.goal == "least_cost" else case.job.study.shelters.budget
     headline = words.headline(
-        base, plan.proof.reason, budget, (case.sites.kind == "candidate").any(), case.settings.leave
+        base, new, plan.proof.reason, budget, (case.sites.kind == "candidate").any(), case.settings.leave
     )
     if not base.in_need:
         return [headline, "There is no plan to judge. Check the flood map before you take this as safety."]

@@ -67,11 +67,11 @@ def _decision(inputs: Inputs, runs: list[Run], totals: pd.DataFrame, shelters: p
     ]
     if not several:
         return [*lines, f"The evacuation moves {ends[0]}."]
-    lines.append("With these shelters:")
+    lines.append("  With these shelters:")
     for run, end, shared in list(zip(runs, ends, totals.vehicle_hours, strict=False))[:_LISTED]:
         saving = 1 - (run.proof.objective or 0) * inputs.unit_hours / shared if run.proof.objective else 0
         lines.append(
-            f"  {run.name}: {end}" + f"; a plan of its own would save {saving:.1%} of the driving" * (saving >= 5e-4)
+            f"    {run.name}: {end}" + f"; a plan of its own would save {saving:.1%} of the driving" * (saving >= 5e-4)
         )
     return lines
 

@@ -6,14 +6,17 @@ from highground.drawing.language import name
 from highground.models.coverage.present.brief.facts import Facts
 from highground.models.coverage.present.brief.grounds import not_proved
 from highground.models.coverage.present.brief.spending import MOST_LISTED
+from highground.models.coverage.present.decision import places_beyond_a_walk
 from highground.models.coverage.present.standings import areas_of_cells
+from highground.models.coverage.words import hardly_used, is_poor_value
 
 _PEOPLE_COVERED = re.compile(r"The population layer covers ([\d.]+)% of the region")
 # The stored cautions that are said again here. The others are counted, so that none is passed over in silence.
 _SAID = re.compile(
     "^This map shows no flooding|^The flood reaches nobody|on flooded ground with no safe floor|under a tenth of"
     "|^No plan shelters|outside flood map|is not modelled: it adds no risk|^There is no road layer"
-    "|^The JRC map shows large rivers only|the lowest share leaves them out|" + _PEOPLE_COVERED.pattern
+    "|^The JRC map shows large rivers only|^People are counted by large areas|the lowest share leaves them out|"
+    + _PEOPLE_COVERED.pattern
 )
 
 
@@ -32,12 +35,21 @@ def alarms(facts: Facts) -> list[str]:
             "decide anything."
         )
         return [text]
+    if is_poor_value(facts.new):
+        text = words.say(
+            "This plan is poor value: it adds {people} with {places}, at {cost} a person. Ask for other sites, or for "
+            "transport, before you sign.",
+            people=words.people(facts.new.adds.sum()),
+            places=words.count("{n} place", "{n} places", facts.new.capacity.sum()),
+            cost=words.money(facts.plan.cost / facts.new.adds.sum()),
+        )
+        return [text]
     return []
 
 
 def cautions(facts: Facts) -> list[str]:
-    makers = (_target, _unsafe, _other_floods, _little_added, _beyond_fairness, _not_modelled, not_proved, _inputs)
-    return [text for make in makers if (text := make(facts))]
+    of_the_plan = (_target, _unsafe, _empty_places, _other_floods, _little_added, _beyond_fairness)
+    return [text for make in (*of_the_plan, _not_modelled, not_proved, _inputs) if (text := make(facts))]
 
 
 def misses_target(facts: Facts) -> bool:
@@ -53,7 +65,7 @@ def _target(facts: Facts) -> str:
             "{people} ({share}).",
             target=words.share(facts.settings["coverage.target_share"]),
             people=words.people(facts.sheltered),
-            share=words.percent(facts.sheltered, plan.in_need),
+            share=words.of_people(facts.sheltered, plan.in_need),
         )
         texts.append(text)
     if plan.goal == "least_cost" and plan.cost > budget:
@@ -77,6 +89,16 @@ def _unsafe(facts: Facts) -> str:
     return f"{text} {words.count('It is {names}.', 'They are {names}.', len(unsafe), names=names)}"
 
 
+def _empty_places(facts: Facts) -> str:
+    if not (empty := places_beyond_a_walk(facts.shelf)):
+        return ""
+    return facts.words.count(
+        "Today {n} safe place stays empty, beyond the walk of those left out. Transport may cost less than building.",
+        "Today {n} safe places stay empty, beyond the walk of those left out. Transport may cost less than building.",
+        empty,
+    )
+
+
 def _other_floods(facts: Facts) -> str:
     floods = facts.shelf.rows("coverage_trials", trial="flood").query("shelters_lost > 0")
     return " ".join(
@@ -91,8 +113,7 @@ def _other_floods(facts: Facts) -> str:
 
 
 def _little_added(facts: Facts) -> str:
-    words, new = facts.words, facts.new
-    few = new[new.loss < new.capacity / 10].sort_values("loss", kind="stable")
+    words, few = facts.words, hardly_used(facts.new)
     if few.empty:
         return ""
     sites = [
@@ -160,6 +181,13 @@ def _inputs(facts: Facts) -> str:
     if any(text.startswith("The JRC map shows large rivers only") for text in stored):
         texts.append(
             words.say("The flood map shows large rivers only, and no flood from small streams, rain or the sea.")
+        )
+    if any(text.startswith("People are counted by large areas") for text in stored):
+        texts.append(
+            words.say(
+                "People are counted by large areas, and spread evenly over fields and lakes too, so the number in the "
+                "flood may be far off."
+            )
         )
     for found in filter(None, map(_PEOPLE_COVERED.match, stored)):
         share = words.percent(float(found[1]), 100)

@@ -84,7 +84,7 @@ def _why_nothing(facts: Facts) -> str:
 
 def _outcome(facts: Facts) -> str:
     words, plan = facts.words, facts.plan
-    values = {"need": words.people(plan.in_need), "share": words.percent(facts.sheltered, plan.in_need)}
+    values = {"need": words.people(plan.in_need), "share": words.of_people(facts.sheltered, plan.in_need)}
     if not plan.shelters:
         return words.count(
             "Of {need} in need, {n} ({share}) gets a place.",

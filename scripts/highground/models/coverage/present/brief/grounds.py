@@ -164,6 +164,6 @@ def _otherwise(facts: Facts) -> Grid | None:
     return Grid(
         "",
         [Heading(words.say("The same shelters, if…")), *(Heading(title, True) for title in titles)],
-        [[label, words.number(got), words.percent(got, need)] for label, need, got in figures],
+        [[label, words.number(got), words.of_people(got, need)] for label, need, got in figures],
         marked=[0],
     )

@@ -72,7 +72,9 @@ def _to_build(facts: Facts, most: int) -> Grid:
         people = map(words.number, (sites.adds.sum(), sites.capacity.sum()))
         return ["", label, *blanks, *people, words.money(sites.cost.sum())]
 
-    columns[Heading(words.say("People added"), True)] = list(map(words.number, listed.adds))
+    columns[Heading(words.say("People added"), True)] = [
+        "<1" if 1e-9 < adds <= 0.5 else words.number(adds) for adds in listed.adds
+    ]
     columns[Heading(words.say("Places"), True)] = list(map(words.number, listed.capacity))
     columns[Heading(words.say("Cost"), True)] = list(map(words.money, listed.cost))
     rows = _rows(columns)
@@ -111,7 +113,7 @@ def more_money(facts: Facts) -> Section | None:
     text = words.say(
         "The most that the candidate sites can do is {people} ({share}), with {shelters} for {cost}.",
         people=words.people(most.people),
-        share=words.percent(most.people, plan.in_need),
+        share=words.of_people(most.people, plan.in_need),
         shelters=words.count("{n} new shelter", "{n} new shelters", most.shelters),
         cost=words.money(most.cost),
     )
@@ -126,7 +128,7 @@ def _budgets(facts: Facts, curve: pd.DataFrame) -> Grid:
     more = curve[curve.people > facts.sheltered * (1 + 1e-9)][["cost", "shelters", "people"]].to_numpy()
     chosen = sorted({0, (len(more) - 1) // 2, len(more) - 1}) if len(more) else []
     rows = [
-        [words.money(cost), words.number(shelters), words.number(people), words.percent(people, plan.in_need)]
+        [words.money(cost), words.number(shelters), words.number(people), words.of_people(people, plan.in_need)]
         for cost, shelters, people in [(plan.cost, plan.shelters, facts.sheltered), *more[chosen]]
     ]
     titles = words.say("Cost"), words.say("New shelters"), words.say("With a place"), words.say("Share")
