@@ -230,6 +230,20 @@ def test_what_is_not_proved_or_not_modelled_is_a_caution(town, tmp_path):
     assert "2 open shelters are outside the flood map" in first and "not known to be safe" in sheet
 
 
+def test_enough_comes_with_its_conditions(town, tmp_path):
+    no_capacities = """json_merge_patch(value, '{"capacity_column": null}')::text"""
+    first, second, *_ = changed(
+        town,
+        tmp_path,
+        ("coverage_runs", "0::bigint AS shelters, 0::double AS no_room"),
+        ("coverage_trials", "if(trial = 'speed' AND NOT is_plan, 12, people) AS people"),
+        ("settings", f"if(key = 'region.existing', {no_capacities}, value) AS value"),
+        ("coverage_sites", "50::double AS capacity"),
+    )
+    assert "Today's shelters are enough, if people set off by minute 5." in first
+    assert "1.8 km/h, only 10.0% of those in need" in first and "each is taken to have 50 places" in second
+
+
 def test_a_map_with_no_flooding_is_not_shown_as_safety(tmp_path):
     first, second = written(mapped(tmp_path, depth_m=0))
     assert "shows no flooding here, which does not mean that the place is safe" in first

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import re
+from functools import cache
 from importlib import metadata, resources
 from pathlib import Path
 
@@ -66,8 +67,18 @@ def write_report(job: Job) -> None:
 
 
 def _prose(text: str) -> Markup:
-    """Escapes the text, and sets a study key between backticks as code."""
-    return Markup(re.sub(rf"`((?:{'|'.join(FullStudy.model_fields)})\b[^`]*)`", r"<code>\1</code>", str(escape(text))))
+    """Escapes the text, and sets a study's keys and choices between backticks as code. A user's backticks stay."""
+    return Markup(re.sub(rf"`((?:{_study_words()})\b[^`]*)`", r"<code>\1</code>", str(escape(text))))
+
+
+@cache
+def _study_words() -> str:
+    sections = [
+        FullStudy.model_fields,
+        *(part.get("properties", {}) for part in FullStudy.model_json_schema()["$defs"].values()),
+    ]
+    choices = (word for section in sections[1:] for key in section.values() for word in key.get("enum", ()))
+    return "|".join(sorted({re.escape(str(word)) for words in (*sections, choices) for word in words}))
 
 
 def _template(name: str) -> Markup:

@@ -48,7 +48,7 @@ def alarms(facts: Facts) -> list[str]:
 
 
 def cautions(facts: Facts) -> list[str]:
-    of_the_plan = (_target, _unsafe, _empty_places, _other_floods, _little_added, _beyond_fairness)
+    of_the_plan = (_target, _unsafe, _empty_places, _slow_walkers, _other_floods, _little_added, _beyond_fairness)
     return [text for make in (*of_the_plan, _not_modelled, not_proved, _inputs) if (text := make(facts))]
 
 
@@ -97,6 +97,19 @@ def _empty_places(facts: Facts) -> str:
         "Today {n} safe places stay empty, beyond the walk of those left out. Transport may cost less than building.",
         empty,
     )
+
+
+def _slow_walkers(facts: Facts) -> str:
+    """Said where the plan shelters under half as many at a frail walker's speed."""
+    words, speeds = facts.words, facts.shelf.rows("coverage_trials", trial="speed")
+    for row in speeds[speeds.people < facts.sheltered / 2].head(1).itertuples():
+        return words.say(
+            "If all walked at a frail person's {speed} km/h, only {share} of those in need would get a place. Plan "
+            "help for slow walkers.",
+            speed=words.short(row.value),
+            share=words.of_people(row.people, row.in_need),
+        )
+    return ""
 
 
 def _other_floods(facts: Facts) -> str:

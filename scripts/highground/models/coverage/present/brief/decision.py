@@ -47,7 +47,7 @@ def _headline(facts: Facts) -> str:
             "Build {shelters} for {cost}, of a budget of {budget}.", shelters=shelters, cost=cost, budget=budget
         )
     if not plan[CAUSES].sum():
-        return words.say("Today's shelters are enough.")
+        return _enough(facts)
     if len(facts.candidates):
         return _why_nothing(facts)
     if round(plan[CAUSES].sum()) < 1:
@@ -57,6 +57,15 @@ def _headline(facts: Facts) -> str:
         "Today's shelters are not enough: {n} people have no place.",
         round(plan.in_need) - round(plan.in_existing),
     )
+
+
+def _enough(facts: Facts) -> str:
+    words, leave = facts.words, facts.settings["coverage.leave"]
+    if leave == "during" or not facts.mapped:
+        return words.say("Today's shelters are enough.")
+    if leave == "before":
+        return words.say("Today's shelters are enough, if people set off before the water comes.")
+    return words.say("Today's shelters are enough, if people set off by minute {minute}.", minute=words.short(leave))
 
 
 def _why_nothing(facts: Facts) -> str:

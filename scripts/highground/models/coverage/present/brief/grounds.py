@@ -80,6 +80,13 @@ def _floors(facts: Facts) -> str:
 
 def _places(facts: Facts) -> str:
     settings, keys = facts.settings, ("region.existing", "region.candidates")
+    sizes = facts.sites.capacity[facts.sites.kind == "existing"]
+    measured = any(settings.get(f"region.existing.{name}_column") for name in ("capacity", "area"))
+    if facts.mapped and sizes.nunique() == 1 and not measured:
+        return facts.words.say(
+            "The list of existing shelters gives no capacities, so each is taken to have {places}.",
+            places=facts.words.count("{n} place", "{n} places", sizes.iloc[0]),
+        )
     if not any(f"{key}.path" in settings and not settings.get(f"{key}.capacity_column") for key in keys):
         return ""
     return facts.words.say(
