@@ -231,13 +231,13 @@ def test_what_is_not_proved_or_not_modelled_is_a_caution(town, tmp_path):
 
 
 def test_enough_comes_with_its_conditions(town, tmp_path):
-    no_capacities = """json_merge_patch(value, '{"capacity_column": null}')::text"""
+    no_capacities = """json_merge_patch(value, '{"existing": {"capacity_column": null}}')::text"""
     first, second, *_ = changed(
         town,
         tmp_path,
         ("coverage_runs", "0::bigint AS shelters, 0::double AS no_room"),
         ("coverage_trials", "if(trial = 'speed' AND NOT is_plan, 12, people) AS people"),
-        ("settings", f"if(key = 'region.existing', {no_capacities}, value) AS value"),
+        ("settings", f"if(key = 'region', {no_capacities}, value) AS value"),
         ("coverage_sites", "50::double AS capacity"),
     )
     assert "Today's shelters are enough, if people set off by minute 5." in first

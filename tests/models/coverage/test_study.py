@@ -289,6 +289,16 @@ def test_ready_made_tables_make_a_report_and_explain_their_faults(tmp_path):
             to_coverage(tmp_path, study)
 
 
+@pytest.mark.parametrize(("other", "doubted"), [("SUD", True), ("Sud.", True), ("Ｓüd", True), ("Sud 2", False)])
+def test_areas_that_are_spelt_nearly_alike_are_named(tmp_path, other, doubted):
+    (tmp_path / "cells.csv").write_text(f"cell_id,demand,zone\na,1,Sud\nb,1,{other}\nc,1,Sud\n", encoding="utf-8")
+    (tmp_path / "sites.csv").write_text("site_id,capacity,cost\ns,5,1\n")
+    (tmp_path / "links.csv").write_text("cell_id,site_id,minutes\na,s,1\n")
+    tables = {name: f"{name}.csv" for name in ("cells", "sites", "links")}
+    run = to_coverage(tmp_path, {"name": "mine", "tables": tables, "coverage": {"fair_by": "zone"}})
+    assert any("count as different areas" in text for text in run.notices) == doubted
+
+
 @needs_data
 def test_seaside_is_saved_by_safe_detours_until_minute_10(tmp_path):
     file = DATA.parent / "studies" / "seaside.yaml"

@@ -1,8 +1,10 @@
 """The `coverage_walks` stage for ready-made tables: every site is safe, and every link a safe walk."""
 
+from pathlib import Path
+
 import pandas as pd
 
-from highground.errors import InputError
+from highground.errors import Caution, InputError, listing
 from highground.models.coverage.settings import Coverage
 from highground.sources.tables.columns import Field, require_known
 from highground.sources.tables.read import read_table
@@ -22,6 +24,8 @@ def read_tables(job: Job) -> Frames:
     links = read_table(layer, {"cell_id": _ID, "site_id": _ID, "minutes": _AMOUNT}, ["cell_id", "site_id"], True)
     require_known(layer.path, links, "cell_id", cells.cell_id, given.cells.path)
     require_known(layer.path, links, "site_id", sites.site_id, given.sites.path)
+    if level:
+        _doubt_spellings(job, cells[level], given.cells)
     need = pd.DataFrame({"cell_id": cells.cell_id, "in_need": cells.demand, "depth_m": cells.get("depth_m", 0.0)})
     frames = {
         "coverage_floods": pd.DataFrame({"planning": [True], "timed": False, "return_period_years": None}),
@@ -32,6 +36,16 @@ def read_tables(job: Job) -> Frames:
         "coverage_links": links,
     }
     return {name: rows.assign(flood="as given") for name, rows in frames.items()}
+
+
+def _doubt_spellings(job: Job, areas: pd.Series, layer: Layer) -> None:
+    names = areas.drop_duplicates().astype(object)
+    plain = names.str.normalize("NFKD").str.casefold().str.replace(r"[\W_]", "", regex=True)
+    if len(alike := names[plain.duplicated(keep=False)]):
+        text = (
+            f"In {Path(layer.path).name}, {listing(alike)} count as different areas. Spell them alike if they are one."
+        )
+        job.notice(Caution(text))
 
 
 def _sites(layer: Layer) -> pd.DataFrame:
