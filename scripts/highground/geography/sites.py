@@ -92,7 +92,7 @@ def _each_once(job: Job, layer: SiteLayer, rows: gpd.GeoDataFrame, names: pd.Ser
     if (kept := twins(rows, names)).empty:
         return rows
     job.notice(
-        f"{len(kept):,} {what} are mapped a second time, and are left out: {named_rows(rows.loc[kept.index], names)}."
+        f"Left out of the {what}, as mapped a second time ({len(kept):,}): {named_rows(rows.loc[kept.index], names)}."
     )
     rows = rows.copy()
     for name in filter(None, (find_column(rows.columns, name) for name in layer.columns)):

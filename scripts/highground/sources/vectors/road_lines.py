@@ -133,8 +133,9 @@ def _stays_dry(path: str, lines: gpd.GeoDataFrame, fords: np.ndarray) -> np.ndar
     if unsure := (bridge & merged).sum():
         notify(
             Caution(
-                f"{unsure:,} roads in {name} were merged from a bridge and other ways, so their dry part is not known. "
-                "They take the flood map's depth. Export with `simplify=False`, or give the OpenStreetMap file."
+                f"In {name}, the dry part is not known of roads that were merged from a bridge and other ways "
+                f"({unsure:,}). They take the flood map's depth. Export with `simplify=False`, or give the "
+                "OpenStreetMap file."
             )
         )
     return bridge & ~low & ~merged

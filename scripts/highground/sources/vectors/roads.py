@@ -57,7 +57,7 @@ def read_roads(layer: Layer, crs: Any, within: shapely.Geometry) -> gpd.GeoDataF
     if not walkable.all():
         which = "" if kinds is None else f" ({listing(sorted(kinds[~walkable].fillna('no road').unique()))})"
         notify(
-            f"{(~walkable).sum():,} lines of {Path(layer.path).name} are not open to walkers, and are left out{which}."
+            f"Left out of {Path(layer.path).name}, as not open to walkers: {(~walkable).sum():,} of its lines{which}."
         )
     return lines[walkable]
 
