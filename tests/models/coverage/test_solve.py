@@ -1,14 +1,16 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from coverage_cases import best_by_enumeration, in_order, random_instance, random_rules
 from highground.errors import CheckError
 from highground.models.coverage.solve import search
 from highground.models.coverage.solve.check import check_plan
-from highground.models.coverage.solve.instance import Question
+from highground.models.coverage.solve.instance import Instance, Question
 from highground.models.coverage.solve.method import Effort, solve_coverage, use_only, worth_of_sites
+from highground.models.coverage.solve.problem import Problem
 from highground.solving.proof import Limits
 from highground.solving.site_rules import SiteRules
 
@@ -58,6 +60,17 @@ def test_cuts_alone_prove_what_the_literal_model_does(seed, asked, monkeypatch):
     plan = solve_coverage(instance, question, Limits(gap=1e-6), Effort(in_order=False))
     assert plan.proof.status == literal.proof.status == "optimal"
     assert plan.proof.objective == pytest.approx(literal.proof.objective, rel=1e-6)
+
+
+def test_a_bound_on_cost_counts_whole_sites():
+    """Six sites of 10 places each have a cell of 20 to themselves, so 25 people need three of them."""
+    ids = list("abcdef")
+    cells = pd.DataFrame({"cell_id": ids, "in_need": 20.0, "depth_m": 0.0, "area": None})
+    sites = pd.DataFrame({"site_id": ids, "capacity": 10.0, "cost": [6.0, 6, 6, 9, 9, 12], "kind": "candidate"})
+    instance = Instance.of(cells, sites, pd.DataFrame({"cell_id": ids, "site_id": ids, "minutes": 1.0}))
+    problem = replace(Problem.of(instance, Question("least_cost")), target=25)
+    assert [replace(problem, target=target).fewest_sites() for target in (0, 20, 25, 60)] == [0, 2, 3, 6]
+    assert [problem.cost_at_least(cost) for cost in (15, 15 + 1e-9, 15.1)] == [15, 15 + 1e-9, 18]
 
 
 @pytest.mark.parametrize(("people", "money"), [(1e-9, 1e9), (1e9, 1e-9)])

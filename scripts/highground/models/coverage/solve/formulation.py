@@ -35,6 +35,8 @@ def over_sites(problem: Problem) -> linopy.Model:
     least = problem.demand * problem.needs_everyone
     sheltered = model.add_variables(along(cells, least), along(cells, problem.demand), name="sheltered")
     location.add_site_limits(model, covering, opened)
+    if problem.question.goal == "least_cost":
+        model.add_constraints(opened.sum() >= problem.fewest_sites(), name="whole sites")
     _add_goal(model, problem, opened, sum_by(sheltered, problem.area, axis("area", len(problem.settled))))
     return model
 

@@ -1,6 +1,8 @@
 """The choice of sites as plain arrays, and the exact ways to make it smaller."""
 
+import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from typing import Self
@@ -13,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from highground.models.coverage.solve.flow import NOBODY, Flow
 from highground.models.coverage.solve.instance import Instance, Question
 
-_ROUNDING = 1e-11
+_ROUNDING, _SOLVERS_ERROR = 1e-11, 1e-6
 # The goal's value (the cost with its sign turned), the people, and the cost with its sign turned. Higher is better.
 Score = tuple[float, float, float]
 
@@ -73,6 +75,26 @@ class Problem:
     def rounding(self) -> float:
         """Numbers of people that differ by less than this are equal."""
         return _ROUNDING * max(self.reachable.sum(), 1)
+
+    @cached_property
+    def cost_step(self) -> float:
+        """The largest amount that divides the cost of every site that may be chosen."""
+        costs = [Fraction(cost) for cost in np.unique(self.cost[~self.fixed]).tolist()]
+        parts = math.lcm(*(cost.denominator for cost in costs))
+        return math.gcd(*(int(cost * parts) for cost in costs)) / parts
+
+    def cost_at_least(self, cost: float) -> float:
+        """Raises a bound on a plan's cost to the next that whole sites can have."""
+        fixed, step = self.cost[self.fixed].sum(), self.cost_step
+        if not (step and np.isfinite(cost)):
+            return cost
+        return max(cost, float(fixed + step * np.ceil((cost * (1 - _SOLVERS_ERROR) - fixed) / step)))
+
+    def fewest_sites(self) -> int:
+        """That could meet the target, the fixed included, if each other site added all that it can take."""
+        missing = self.still_wanted - self.flow(self.fixed).people - 2 * self.rounding
+        most = np.minimum(self.capacity, np.bincount(self.site, self.demand[self.cell], len(self.fixed)))[~self.fixed]
+        return int(self.fixed.sum() + np.searchsorted(np.cumsum([0, *np.sort(most)[::-1][:-1]]), missing))
 
     @cached_property
     def _empty(self) -> Flow:

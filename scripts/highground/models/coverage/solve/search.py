@@ -46,10 +46,12 @@ class Best:
 
     def bound_by(self, objective: float) -> None:
         """Takes a bound on the formulation's objective."""
-        goal, settled = self.problem.question.goal, self.problem.settled.sum()
-        self.bound = min(
-            self.bound, {"most_people": objective + settled, "fairest": objective / PARTS}.get(goal, objective)
-        )
+        problem, goal = self.problem, self.problem.question.goal
+        if goal == "least_cost":
+            bound = -problem.cost_at_least(-objective)
+        else:
+            bound = objective + problem.settled.sum() if goal == "most_people" else objective / PARTS
+        self.bound = min(self.bound, bound)
 
     def is_within(self, gap: float) -> bool:
         return self.score[0] >= self.bound or relative_gap(self.score[0], self.bound) <= gap
