@@ -16,6 +16,7 @@ from highground.solving.solver import OutOfTimeError, Solution, solve
 
 # Less than this on a link is the solver's rounding.
 _NOBODY = 1e-9
+_MANY_LINKS = 1000
 
 
 def solve_siting(
@@ -102,7 +103,9 @@ def _solve(problem: Problem, limits: Limits, literal: bool) -> Solution | None:
     if not (literal or problem.unlimited or asked.min_people is not None):
         chosen, _, value = greedy(problem)
         start = {"opened": chosen} if np.isfinite(value) else None
-    return solve(formulate(problem.with_a_link(), tighten=not literal), limits, start, heuristics=start is None)
+    # With no limit on the sites the relaxation is nearly whole, so in a city branching is far quicker than guessing.
+    guess = start is None and (literal or not problem.unlimited or len(problem.link) < _MANY_LINKS)
+    return solve(formulate(problem.with_a_link(), tighten=not literal), limits, start, heuristics=guess)
 
 
 def why_infeasible(instance: Instance, question: Question) -> str:

@@ -17,6 +17,7 @@ from highground.solving.solver import to_highs
 # Above the solver's tolerance on prices.
 _MARGIN = 1e-6
 _WORTH_SETTLING_LINKS = 3000
+_DUAL, _PRIMAL = 1, 4
 
 
 def settle(problem: Problem, limits: Limits, from_links: int = _WORTH_SETTLING_LINKS) -> Problem:
@@ -32,6 +33,8 @@ def settle(problem: Problem, limits: Limits, from_links: int = _WORTH_SETTLING_L
         highs.changeColsBounds(len(columns), columns, opened * 1.0, opened * 1.0)
         if which in bases:
             highs.setBasis(bases[which])
+        # The primal method is quicker from nothing, and the dual after a change of bounds.
+        highs.setOptionValue("simplex_strategy", _DUAL if bases else _PRIMAL)
         highs.setOptionValue("time_limit", highs.getRunTime() + limits.remaining_s / 2)
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
