@@ -18,6 +18,8 @@ from highground.solving.solver import to_highs
 _MARGIN = 1e-6
 _WORTH_SETTLING_LINKS = 3000
 _DUAL, _PRIMAL = 1, 4
+# With the sites fixed this is a transport problem, on which presolve, scaling and exact edge weights only cost time.
+_FOR_A_NETWORK = {"presolve": "off", "simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
 
 
 def settle(problem: Problem, limits: Limits, from_links: int = _WORTH_SETTLING_LINKS) -> Problem:
@@ -27,6 +29,8 @@ def settle(problem: Problem, limits: Limits, from_links: int = _WORTH_SETTLING_L
     highs, cells = to_highs(formulate(problem, tighten=False), limits), np.unique(problem.cell)
     columns = len(problem.link) + np.arange(len(problem.cost), dtype=np.int32)
     highs.changeColsIntegrality(len(columns), columns, np.zeros(len(columns), dtype=np.uint8))
+    for option in _FOR_A_NETWORK.items():
+        highs.setOptionValue(*option)
     bases: dict[str, highspy.HighsBasis] = {}
 
     def prices(which: str, opened: np.ndarray) -> np.ndarray | None:
