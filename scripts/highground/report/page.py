@@ -73,12 +73,10 @@ def _prose(text: str) -> Markup:
 
 @cache
 def _study_words() -> str:
-    sections = [
-        FullStudy.model_fields,
-        *(part.get("properties", {}) for part in FullStudy.model_json_schema()["$defs"].values()),
-    ]
-    choices = (word for section in sections[1:] for key in section.values() for word in key.get("enum", ()))
-    return "|".join(sorted({re.escape(str(word)) for words in (*sections, choices) for word in words}))
+    sections = [part.get("properties", {}) for part in FullStudy.model_json_schema()["$defs"].values()]
+    words = {*FullStudy.model_fields, *(key for section in sections for key in section)}
+    words |= {str(word) for section in sections for key in section.values() for word in key.get("enum", ())}
+    return "|".join(map(re.escape, sorted(words)))
 
 
 def _template(name: str) -> Markup:

@@ -5,6 +5,7 @@ prices with only the sure sites open, and with all sites open, bracket the price
 """
 
 from dataclasses import replace
+from typing import Any
 
 import highspy
 import numpy as np
@@ -19,7 +20,11 @@ _MARGIN = 1e-6
 _WORTH_SETTLING_LINKS = 3000
 _DUAL, _PRIMAL = 1, 4
 # With the sites fixed this is a transport problem, on which presolve, scaling and exact edge weights only cost time.
-_FOR_A_NETWORK = {"presolve": "off", "simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
+_FOR_A_NETWORK: dict[str, Any] = {
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+}
 
 
 def settle(problem: Problem, limits: Limits, from_links: int = _WORTH_SETTLING_LINKS) -> Problem:
