@@ -16,7 +16,7 @@ SYNTHETIC = "SYNTHETIC DATA: the inputs are generated. No place or figure here i
 NO_FLOODING = "This map shows no flooding here"
 NOT_CONVERTED = "No money is converted"
 _SCREEN_LINES, _WIDTH = 24, 110
-_MOST_CAUTIONS = 4
+_FEWEST_CAUTIONS, _MOST_CAUTIONS = 2, 4
 _PROOF = re.compile(r"[Pp]roved|[Ii]nfeasible")
 
 
@@ -59,8 +59,12 @@ class Summary:
         lines = [*self.heading, ""]
         for model, texts in self.by_model.items():
             lines += _wrapped(f"{model.capitalize():<11}", _gist(texts)) if model != "region" else []
-        for index, text in enumerate(shown := self.cautions[:_MOST_CAUTIONS]):
-            lines += _wrapped(f"{'' if index else 'Caution':<11}", text)
+        shown: list[str] = []
+        for text in self.cautions[:_MOST_CAUTIONS]:
+            said = _wrapped(f"{'' if shown else 'Caution':<11}", text)
+            if len(shown) >= _FEWEST_CAUTIONS and len(lines) + len(said) > _SCREEN_LINES:
+                break
+            lines, shown = lines + said, [*shown, text]
         unseen, more = len(self.notices) - len(shown), len(self.cautions) - len(shown)
         rest = f", and {unseen} more notice{'s' * (unseen > 1)}" if unseen else ""
         weighty = f", of which {more} may change the decision" if more else ""
