@@ -38,7 +38,7 @@ done
 
 mkdir "$scratch/empty" && cd "$scratch/empty"
 "$bin/highground" run "${study[@]}" --cores "${CORES:-all}"
-for output in study.duckdb report.html plan.gpkg tables.xlsx tables/solves.csv figures/siting_plan.png; do
+for output in study.duckdb report.html brief.html plan.gpkg tables.xlsx tables/solves.csv figures/siting_plan.png; do
     [ -s "results/example/$output" ] || { echo "$output is missing" >&2 && exit 1; }
 done
 [ "$(ls -A)" = results ] || { echo "The run wrote outside results/: $(ls -A)" >&2 && exit 1; }

@@ -13,4 +13,6 @@ region:
 walking: {depth: along}
 shelters: {budget: 1200000}
 jobs: {sweeps: 1}
+coverage: {fair_by: district}
 siting: {}
+report: {language: fr}
