@@ -42,7 +42,9 @@ def test_the_example_gives_the_same_tables_through_sbatch(tmp_path):
 @pytest.mark.parametrize(("send", "number"), [(os.kill, signal.SIGKILL), (os.killpg, signal.SIGINT)])
 def test_a_stopped_command_cancels_its_jobs(tmp_path, send, number):
     study, earlier = save_study(tmp_path, ready_made(tmp_path)), len(slurm_jobs("closed"))
-    process = start("run", study, "risks", "--slurm", "--partition", "closed", cwd=tmp_path, start_new_session=True)
+    # A shell's background jobs inherit a deafness to Ctrl-C.
+    listening = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    process = start("run", study, "risks", "--slurm", "--partition", "closed", cwd=tmp_path, **listening)
     while process.poll() is None and len(slurm_jobs("closed")) == earlier:
         time.sleep(0.5)
     time.sleep(2)
