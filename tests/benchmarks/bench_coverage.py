@@ -108,7 +108,7 @@ def beside_literal(instance, x):
 def time_limit(instance, seconds=15):
     """A budget just under the cost of the most that can be done is the slowest to prove."""
     effort = Effort(
-        reserve_s=2 * solve_coverage(instance, Question("most_people", 0), Limits(), Effort()).proof.seconds
+        reserve_s=3 * solve_coverage(instance, Question("most_people", 0), Limits(), Effort()).proof.seconds
     )
     proof = solve_coverage(instance, Question("most_people", 750e6), Limits(time_limit_s=seconds), effort).proof
     measured = f"{proof.seconds:.1f} s, {proof.status}, gap {proof.gap:.2%}"

@@ -24,7 +24,7 @@ def build_plan(job: Job) -> Frames:
     instance, settings, rules = case.instance, case.settings, case.rules
     audit = base = use_only(instance, instance.existing, limits)
     if settings.goal != "most_people" or not instance.existing.all():
-        effort = Effort(settings.method == "literal", reserve_s=2 * audit.proof.seconds)
+        effort = Effort(settings.method == "literal", reserve_s=3 * audit.proof.seconds)
         base = solve_coverage(instance, case.ask(settings.goal), limits, effort)
     if not (base.opened & ~instance.existing).any():
         base = replace(base, proof=replace(base.proof, reason=_why_nothing(case, base)))
