@@ -39,7 +39,7 @@ def flood_map(folder):
 from pathlib import Path
 from highground.geography.outline import read_outline
 from highground.geometry.squares import lay_grid, squares
-from highground.study.load import load_study
+from highground.models.listed import load_study
 region = load_study(Path({str(study)!r})).region
 outline, layer = read_outline(region), region.floods["river"]
 cells = lay_grid(outline.shape, 500)[0]
