@@ -1,5 +1,7 @@
 """Sentences that the summary and the report share. `today` and `plan` are rows of `coverage_runs`."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from highground.drawing.wording import counted, joined, number, of_people, out_of, whole_numbers
@@ -24,9 +26,9 @@ def in_whole_people(plan: pd.Series) -> pd.Series:
     return pd.concat(parts)
 
 
-def some(amount: float) -> str:
+def some(amount: float, write: Callable[[float], str] = number) -> str:
     """For a table, in which a site that takes a fraction of a person must not seem to take nobody."""
-    return "<1" if 1e-9 < amount <= 0.5 else number(amount)
+    return "<1" if 1e-9 < amount <= 0.5 else write(amount)
 
 
 def setting_off(leave: str | float) -> str:

@@ -6,6 +6,7 @@ from highground.drawing.blocks import Grid, Heading
 from highground.drawing.brief_parts import Curve, Section
 from highground.drawing.language import Language, name
 from highground.models.coverage.present.brief.facts import Facts
+from highground.models.coverage.words import some
 
 MOST_LISTED = 10
 
@@ -72,9 +73,7 @@ def _to_build(facts: Facts, most: int) -> Grid:
         people = map(words.number, (sites.adds.sum(), sites.capacity.sum()))
         return ["", label, *blanks, *people, words.money(sites.cost.sum())]
 
-    columns[Heading(words.say("People added"), True)] = [
-        "<1" if 1e-9 < adds <= 0.5 else words.number(adds) for adds in listed.adds
-    ]
+    columns[Heading(words.say("People added"), True)] = [some(adds, words.number) for adds in listed.adds]
     columns[Heading(words.say("Places"), True)] = list(map(words.number, listed.capacity))
     columns[Heading(words.say("Cost"), True)] = list(map(words.money, listed.cost))
     rows = _rows(columns)
